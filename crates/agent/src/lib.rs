@@ -1,0 +1,1 @@
+//! The Porthole agent: follows a ledger, publishes views, disputes and serves proofs.

@@ -1,0 +1,1 @@
+//! Reads and transactions for Porthole's bulletin board on Ethereum.

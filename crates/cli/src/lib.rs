@@ -1,0 +1,1 @@
+//! Verifiable observation of permissioned ledgers.

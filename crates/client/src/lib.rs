@@ -1,0 +1,1 @@
+//! Verified reads from a permissioned ledger through Porthole.

@@ -1,0 +1,1 @@
+//! The versioned fact store and bucket tree of a Porthole agent.

@@ -1,0 +1,5 @@
+//! Recorded ledgers and test servers shared by Porthole's tests.
+
+mod recording;
+
+pub use recording::Recording;

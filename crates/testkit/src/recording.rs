@@ -1,0 +1,35 @@
+//! The ledgers recorded from a real Fabric network.
+
+use std::path::PathBuf;
+
+use flate2::read::GzDecoder;
+use tempfile::TempDir;
+
+/// A recording, unpacked into a folder that is removed on drop. `fixtures/README.md` lists its files.
+pub struct Recording {
+    folder: TempDir,
+    name: &'static str,
+}
+
+impl Recording {
+    /// 48 blocks of a trade-finance chaincode.
+    pub fn trade() -> Self {
+        Self::unpack("trade", include_bytes!("../../../fixtures/trade.tar.gz"))
+    }
+
+    /// 64 blocks of awkward cases.
+    pub fn edge() -> Self {
+        Self::unpack("edge", include_bytes!("../../../fixtures/edge.tar.gz"))
+    }
+
+    fn unpack(name: &'static str, archive: &[u8]) -> Self {
+        let folder = TempDir::new().expect("a temporary folder");
+        tar::Archive::new(GzDecoder::new(archive)).unpack(&folder).expect("a sound archive");
+        Self { folder, name }
+    }
+
+    /// A file or folder of the recording, such as `blocks` or `state-10.jsonl`.
+    pub fn path(&self, file: &str) -> PathBuf {
+        self.folder.path().join(self.name).join(file)
+    }
+}

@@ -1,0 +1,10 @@
+//! Text at the edges of Porthole: files as people save them, and untrusted text made safe to print.
+//!
+//! Shared by Porthole's own crates. It is not a stable interface.
+
+mod file;
+mod printable;
+pub mod trimmed;
+
+pub use file::{FileError, beside, decode, read_text, read_toml};
+pub use printable::{excerpt, printable};
