@@ -1,0 +1,177 @@
+//! Applies blocks to the history and the journal.
+
+use std::collections::BTreeMap;
+use std::mem;
+
+use porthole_ledger::{Block, Change, Transaction};
+use porthole_proof::{Address, Fact, Hash, Parameters};
+use redb::{ReadableTable, Table, WriteTransaction};
+
+use crate::error::{Error, Result};
+use crate::history::{self, AddressKey, History, HistoryTable, MEMBER, POLICY};
+use crate::journal::{self, Edit, Header};
+use crate::schema::{EXPIRIES, HEADERS, HISTORY, JOURNAL, LIFETIMES, RawHash, encode};
+
+pub(crate) fn append(
+    transaction: &WriteTransaction,
+    parameters: &Parameters,
+    blocks: &[Block],
+) -> Result<()> {
+    let mut headers = transaction.open_table(HEADERS)?;
+    let mut journal = transaction.open_table(JOURNAL)?;
+    let (mut height, mut last) = journal::tip(&headers)?;
+    let mut writer = Writer {
+        parameters,
+        history: transaction.open_table(HISTORY)?,
+        lifetimes: transaction.open_table(LIFETIMES)?,
+        expiries: transaction.open_table(EXPIRIES)?,
+        block: height,
+        edits: BTreeMap::new(),
+    };
+    for block in blocks {
+        check_continues(parameters, height, last.as_ref(), block)?;
+        let edits = writer.apply_block(block)?;
+        let total_edits = last.map_or(0, |last| last.total_edits) + edits.len() as u64;
+        let header = Header { hash: block.hash.0, total_edits };
+        height += 1;
+        headers.insert(height, &*encode(&header)?)?;
+        if !edits.is_empty() {
+            journal.insert(height, &*encode(&edits)?)?;
+        }
+        last = Some(header);
+    }
+    Ok(())
+}
+
+fn check_continues(
+    parameters: &Parameters,
+    height: u64,
+    last: Option<&Header>,
+    block: &Block,
+) -> Result<()> {
+    let genesis_hash = parameters.ledger().genesis_hash;
+    if block.number != height {
+        Err(Error::OutOfOrder { expected: height, found: block.number })
+    } else if block.number == 0 && block.hash != genesis_hash {
+        Err(Error::Genesis { expected: genesis_hash, found: block.hash })
+    } else if block.previous_hash != last.map(|last| Hash(last.hash)) {
+        Err(Error::Fork { number: block.number })
+    } else {
+        Ok(())
+    }
+}
+
+struct Writer<'a> {
+    parameters: &'a Parameters,
+    history: HistoryTable<'a>,
+    lifetimes: Table<'a, (&'static str, &'static str), u64>,
+    expiries: Table<'a, (u64, AddressKey<'static>), u64>,
+    /// The block being applied, and its net edits so far.
+    block: u64,
+    edits: BTreeMap<RawHash, Edit>,
+}
+
+impl Writer<'_> {
+    fn apply_block(&mut self, block: &Block) -> Result<Vec<Edit>> {
+        self.block = block.number;
+        for transaction in &block.transactions {
+            for change in &transaction.changes {
+                self.apply(transaction, change)?;
+            }
+        }
+        // Last, as in Fabric: a write in the very block that would expire a fact keeps it alive.
+        self.expire()?;
+        let edits = mem::take(&mut self.edits).into_values();
+        Ok(edits.filter(|edit| edit.before != edit.after).collect())
+    }
+
+    fn apply(&mut self, transaction: &Transaction, change: &Change) -> Result<()> {
+        let (block, tx) = (self.block, transaction.index);
+        let holding = |value: &[u8]| {
+            Some(Fact { value: value.to_vec(), block, tx, tx_id: transaction.id.clone() })
+        };
+        match change {
+            Change::Put(address, value) => self.update(address, |_| holding(value)),
+            Change::PutIfAbsent(address, value) => {
+                self.update(address, |live| live.cloned().or_else(|| holding(value)))
+            }
+            Change::Touch(address) => self.update(address, |live| holding(&live?.value)),
+            Change::Delete(address) => self.update(address, |_| None),
+            Change::Configure(facts) => {
+                self.configuration(facts)?.into_iter().try_for_each(|(address, value)| {
+                    self.update(&address, |live| match (live, value?) {
+                        (Some(live), value) if live.value == value => Some(live.clone()),
+                        (_, value) => holding(value),
+                    })
+                })
+            }
+            Change::SetLifetime { namespace, collection, blocks } => {
+                self.lifetimes.insert((namespace.as_str(), collection.as_str()), blocks)?;
+                Ok(())
+            }
+        }
+    }
+
+    /// The new value of each member and policy, with `None` for the live ones that `facts` drops.
+    fn configuration<'f>(
+        &self,
+        facts: &'f [(Address, Vec<u8>)],
+    ) -> Result<BTreeMap<Address, Option<&'f [u8]>>> {
+        let mut values = BTreeMap::new();
+        self.history.visit(MEMBER..=POLICY, self.block + 1, |address, _| {
+            values.insert(address, None);
+            Ok(())
+        })?;
+        values.extend(facts.iter().map(|(address, value)| (address.clone(), Some(&value[..]))));
+        Ok(values)
+    }
+
+    /// Replaces what `address` holds with what `change` makes of it.
+    fn update(
+        &mut self,
+        address: &Address,
+        change: impl FnOnce(Option<&Fact>) -> Option<Fact>,
+    ) -> Result<()> {
+        if !self.parameters.covers(address) {
+            return Ok(());
+        }
+        let old = self.history.fact(address, self.block + 1)?;
+        let new = change(old.as_ref());
+        if new == old {
+            return Ok(());
+        }
+        history::write(&mut self.history, address, self.block, new.as_ref())?;
+        if new.is_some() {
+            self.schedule_expiry(address)?;
+        }
+        let address = address.hash();
+        let [before, after] = [old, new].map(|fact| fact.map(|fact| fact.hash(&address).0));
+        let first = Edit { address: address.0, before, after };
+        self.edits.entry(address.0).or_insert(first).after = after;
+        Ok(())
+    }
+
+    /// The lifetime in force at a write is the one that counts. Fabric never changes one.
+    fn schedule_expiry(&mut self, address: &Address) -> Result<()> {
+        if let Address::Private { namespace, collection, .. } = address
+            && let Some(lifetime) = self.lifetimes.get((namespace.as_str(), collection.as_str()))?
+            && lifetime.value() != 0
+        {
+            let due = self.block.saturating_add(lifetime.value()).saturating_add(1);
+            self.expiries.insert((due, history::key(address)), self.block)?;
+        }
+        Ok(())
+    }
+
+    fn expire(&mut self) -> Result<()> {
+        let due = ..(self.block + 1, history::first_key(0));
+        let expiring = self.expiries.extract_if(due, |_, _| true)?.map(|entry| {
+            let (key, written_in) = entry?;
+            Ok((history::address(key.value().1)?, written_in.value()))
+        });
+        for (address, written_in) in expiring.collect::<Result<Vec<_>>>()? {
+            self.update(&address, |live| live.filter(|fact| fact.block != written_in).cloned())?;
+        }
+        Ok(())
+    }
+}

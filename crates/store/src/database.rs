@@ -1,0 +1,74 @@
+//! Transactions, and when they reach the disk.
+
+use std::fs::File;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use redb::{Durability, ReadTransaction, ReadableDatabase, StorageBackend, WriteTransaction};
+
+use crate::error::{Error, Result};
+use crate::pages::CheckedPages;
+
+const CACHE_BYTES: usize = 128 << 20;
+/// Bounds the work that a crash can undo, and the pages that redb holds back until a sync.
+const SYNC_INTERVAL: Duration = Duration::from_secs(2);
+
+/// When a write must be on the disk.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flush {
+    /// Before it returns, along with all earlier writes.
+    Now,
+    /// With some later write.
+    Later,
+}
+
+pub(crate) struct Database {
+    redb: redb::Database,
+    last_sync: Mutex<Instant>,
+}
+
+impl Database {
+    pub(crate) fn create(empty: File) -> Result<Self> {
+        Self::on(CheckedPages(empty))
+    }
+
+    pub(crate) fn open(file: File) -> Result<Self> {
+        let pages = CheckedPages(file);
+        // redb would take it for a new database, and write over whatever it is.
+        if pages.len().is_ok_and(|len| len == 0) {
+            return Err(Error::corrupt("its file is too short to be a store"));
+        }
+        Self::on(pages)
+    }
+
+    fn on(pages: CheckedPages) -> Result<Self> {
+        let redb = redb::Builder::new().set_cache_size(CACHE_BYTES).create_with_backend(pages)?;
+        Ok(Self { redb, last_sync: Mutex::new(Instant::now()) })
+    }
+
+    /// A snapshot, which neither waits for a writer nor holds one up.
+    pub(crate) fn read(&self) -> Result<ReadTransaction> {
+        Ok(self.redb.begin_read()?)
+    }
+
+    /// Commits all that `change` does or, if it fails, nothing.
+    pub(crate) fn write<T>(
+        &self,
+        flush: Flush,
+        change: impl FnOnce(&WriteTransaction) -> Result<T>,
+    ) -> Result<T> {
+        let mut transaction = self.redb.begin_write()?;
+        let outcome = change(&transaction)?;
+        let mut last_sync = self.last_sync.lock().unwrap_or_else(PoisonError::into_inner);
+        if flush == Flush::Now || last_sync.elapsed() >= SYNC_INTERVAL {
+            // Spares the next open a walk over the whole file after a crash.
+            transaction.set_quick_repair(true);
+            transaction.commit()?;
+            *last_sync = Instant::now();
+        } else {
+            transaction.set_durability(Durability::None)?;
+            transaction.commit()?;
+        }
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,89 @@
+//! Why the store refused or failed.
+
+use std::io;
+use std::path::PathBuf;
+
+use porthole_proof::{Hash, LedgerId};
+
+use crate::identity::FORMAT;
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why the store refused or failed. The message holds the whole cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum Error {
+    #[error("cannot use {}: {cause}", path.display())]
+    File { path: PathBuf, cause: io::Error },
+    #[error("the store is in use by another process")]
+    InUse,
+    #[error("the store has format {0}, and this version of Porthole reads format {FORMAT}")]
+    Format(u32),
+    #[error("the store holds ledger {stored}, not {given}")]
+    OtherLedger { stored: Box<LedgerId>, given: Box<LedgerId> },
+    #[error("the store was made with other parameters: its `{setting}` is {stored}, not {given}")]
+    OtherParameters { setting: String, stored: String, given: String },
+    #[error("the store is damaged: {0}; move its folder aside to rebuild it from the ledger")]
+    Corrupt(String),
+    #[error("the store cannot be read or written: {0}")]
+    Io(io::Error),
+    #[error("the store stopped after an earlier failure to read or write, and must be reopened")]
+    Stopped,
+    #[error("the store's database failed: {0}")]
+    Database(String),
+
+    #[error("the store needs block {expected} next, but was given block {found}")]
+    OutOfOrder { expected: u64, found: u64 },
+    #[error("block 0 has hash {found}, but the parameters name genesis block {expected}")]
+    Genesis { expected: Hash, found: Hash },
+    #[error("block {number} does not continue the stored ledger: its previous hash differs")]
+    Fork { number: u64 },
+
+    #[error("there is no height {height}: heights start at 1, and the ledger has {tip} blocks")]
+    NoSuchHeight { height: u64, tip: u64 },
+    #[error("the digest at height {height} has not been computed")]
+    NoDigest { height: u64 },
+    #[error("the address is outside the committed scope, so nothing can be proven about it")]
+    OutOfScope,
+    #[error("{0}")]
+    Visitor(io::Error),
+}
+
+impl Error {
+    pub(crate) fn corrupt(cause: impl ToString) -> Self {
+        Self::Corrupt(cause.to_string())
+    }
+
+    fn from_redb(error: redb::Error) -> Self {
+        match error {
+            redb::Error::Io(cause) if cause.kind() == io::ErrorKind::InvalidData => {
+                Self::corrupt(cause)
+            }
+            redb::Error::Io(cause) => Self::Io(cause),
+            redb::Error::Corrupted(cause) => Self::Corrupt(cause),
+            redb::Error::PreviousIo => Self::Stopped,
+            other => Self::Database(other.to_string()),
+        }
+    }
+}
+
+macro_rules! from_redb {
+    ($($error:ident),*) => {$(
+        #[doc(hidden)]
+        impl From<redb::$error> for Error {
+            fn from(error: redb::$error) -> Self {
+                Self::from_redb(error.into())
+            }
+        }
+    )*};
+}
+
+from_redb!(
+    CommitError,
+    DatabaseError,
+    SetDurabilityError,
+    StorageError,
+    TableError,
+    TransactionError
+);

@@ -1,0 +1,91 @@
+//! What each block did to the set of facts, in a form that replays in either direction.
+
+use std::collections::BTreeMap;
+
+use borsh::{BorshDeserialize, BorshSerialize};
+
+use crate::error::{Error, Result};
+use crate::schema::{RawHash, Records, decode};
+
+/// What is kept of a block.
+#[derive(BorshSerialize, BorshDeserialize)]
+pub(crate) struct Header {
+    pub(crate) hash: RawHash,
+    /// The edits in this block and all earlier ones, which measures the work between two heights.
+    pub(crate) total_edits: u64,
+}
+
+/// A change at one address, in hashes. `None` stands for no fact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Edit {
+    pub(crate) address: RawHash,
+    pub(crate) before: Option<RawHash>,
+    pub(crate) after: Option<RawHash>,
+}
+
+impl Edit {
+    /// What it adds to the number of facts.
+    pub(crate) fn growth(&self) -> i64 {
+        i64::from(self.after.is_some()) - i64::from(self.before.is_some())
+    }
+}
+
+/// The ledger's height, and the header of its last block.
+pub(crate) fn tip(headers: &impl Records) -> Result<(u64, Option<Header>)> {
+    match headers.last()? {
+        Some((height, header)) => Ok((height.value(), Some(decode(header.value())?))),
+        None => Ok((0, None)),
+    }
+}
+
+/// The header of the last block at `height`.
+pub(crate) fn header(headers: &impl Records, height: u64) -> Result<Header> {
+    match headers.record(height)? {
+        Some(header) => Ok(header),
+        None => Err(Error::NoSuchHeight { height, tip: tip(headers)?.0 }),
+    }
+}
+
+/// The net edits that lead from one height to another, higher or lower, sorted by address.
+///
+/// They come in slices, each from its own pass over the journal, so that memory is bounded and yet
+/// no address is edited twice.
+pub(crate) struct Replay {
+    from: u64,
+    to: u64,
+    slice_len: usize,
+    /// The lowest address not yet given out.
+    resume_at: Option<RawHash>,
+}
+
+impl Replay {
+    pub(crate) fn new(from: u64, to: u64, slice_len: usize) -> Self {
+        Self { from, to, slice_len, resume_at: Some(RawHash::default()) }
+    }
+
+    pub(crate) fn next_slice(&mut self, journal: &impl Records) -> Result<Option<Vec<Edit>>> {
+        let Some(start) = self.resume_at.take() else { return Ok(None) };
+        let mut net = BTreeMap::new();
+        for block in journal.range(self.from.min(self.to) + 1..=self.from.max(self.to))? {
+            for Edit { address, before, after } in decode::<Vec<Edit>>(block?.1.value())? {
+                if address < start || self.resume_at.is_some_and(|end| address >= end) {
+                    continue;
+                }
+                let (_, latest) = net.entry(address).or_insert((before, before));
+                if *latest != before {
+                    return Err(Error::corrupt("the journal contradicts itself"));
+                }
+                *latest = after;
+                if net.len() > self.slice_len {
+                    self.resume_at = net.pop_last().map(|(address, _)| address);
+                }
+            }
+        }
+        let edits = net.into_iter().map(|(address, (lower, higher))| {
+            let (before, after) =
+                if self.from < self.to { (lower, higher) } else { (higher, lower) };
+            Edit { address, before, after }
+        });
+        Ok(Some(edits.filter(|edit| edit.before != edit.after).collect()))
+    }
+}

@@ -1,0 +1,128 @@
+//! Applies a batch of edits to a tree: first its new shape, then all the arithmetic at once.
+
+use std::collections::BTreeMap;
+
+use super::arithmetic::{self, Draft, PrimedEdit};
+use super::bucket::{Base, Bucket, Entry};
+use super::nodes::{Link, NodeWriter, Tree, goes_right};
+use crate::error::{Error, Result};
+use crate::journal::Edit;
+
+/// A new tree, in terms of the old one.
+enum Shape {
+    Kept(Link),
+    /// The index of a new bucket.
+    Bucket(usize),
+    Fork(Box<[Shape; 2]>),
+}
+
+/// A new tree, computed and ready to store.
+pub(crate) struct Update {
+    shape: Shape,
+    buckets: Vec<Bucket>,
+    bases: Vec<Option<Base>>,
+}
+
+impl Tree {
+    /// The tree that `edits`, sorted by address, make of the one at `root`.
+    pub(crate) fn update(&self, root: Link, edits: &[Edit]) -> Result<Update> {
+        let mut planner = Planner { tree: self, drafts: Vec::new(), bases: Vec::new() };
+        let shape = planner.reshape(root, 0, &arithmetic::find_primes(edits))?;
+        Ok(Update { shape, buckets: arithmetic::accumulate(&planner.drafts), bases: planner.bases })
+    }
+}
+
+impl Update {
+    /// Stores the new nodes and returns the new root.
+    pub(crate) fn write(&self, nodes: &mut NodeWriter<'_>) -> Result<Link> {
+        self.write_shape(&self.shape, nodes)
+    }
+
+    fn write_shape(&self, shape: &Shape, nodes: &mut NodeWriter<'_>) -> Result<Link> {
+        match shape {
+            Shape::Kept(link) => Ok(*link),
+            Shape::Bucket(index) => {
+                nodes.bucket(&self.buckets[*index], self.bases[*index].as_ref())
+            }
+            Shape::Fork(children) => {
+                let left = self.write_shape(&children[0], nodes)?;
+                let right = self.write_shape(&children[1], nodes)?;
+                nodes.fork([left, right])
+            }
+        }
+    }
+}
+
+struct Planner<'a> {
+    tree: &'a Tree,
+    drafts: Vec<Draft>,
+    bases: Vec<Option<Base>>,
+}
+
+impl Planner<'_> {
+    fn reshape(&mut self, link: Link, depth: usize, edits: &[PrimedEdit]) -> Result<Shape> {
+        if edits.is_empty() {
+            return Ok(Shape::Kept(link));
+        }
+        let growth = edits.iter().map(|primed| primed.edit.growth()).sum();
+        let was_bucket = self.tree.fits_bucket(link.facts);
+        let is_bucket = self.tree.fits_bucket(link.facts.saturating_add_signed(growth));
+        match (was_bucket, is_bucket) {
+            (false, false) => {
+                let [left, right] = self.tree.fork(link)?;
+                let middle = edits.partition_point(|next| !goes_right(&next.edit.address, depth));
+                let left = self.reshape(left, depth + 1, &edits[..middle])?;
+                let right = self.reshape(right, depth + 1, &edits[middle..])?;
+                Ok(Shape::Fork([left, right].into()))
+            }
+            (true, true) => {
+                let (previous, base) = self.tree.bucket(link)?;
+                let entries = apply(&previous.entries, edits)?;
+                Ok(self.draft(Draft { entries, previous: Some(previous) }, base))
+            }
+            // A split or a merge, after which no accumulator is of any use.
+            _ => Ok(self.divide(&apply(&self.entries_under(link)?, edits)?, depth)),
+        }
+    }
+
+    fn entries_under(&self, link: Link) -> Result<Vec<Entry>> {
+        if self.tree.fits_bucket(link.facts) {
+            return Ok(self.tree.bucket(link)?.0.entries);
+        }
+        let [left, right] = self.tree.fork(link)?;
+        Ok([self.entries_under(left)?, self.entries_under(right)?].concat())
+    }
+
+    fn divide(&mut self, entries: &[Entry], depth: usize) -> Shape {
+        if self.tree.fits_bucket(entries.len() as u64) {
+            return self.draft(Draft { entries: entries.to_vec(), previous: None }, None);
+        }
+        let middle = entries.partition_point(|entry| !goes_right(&entry.address, depth));
+        let halves = [&entries[..middle], &entries[middle..]];
+        Shape::Fork(halves.map(|half| self.divide(half, depth + 1)).into())
+    }
+
+    fn draft(&mut self, draft: Draft, base: Option<Base>) -> Shape {
+        self.drafts.push(draft);
+        self.bases.push(base);
+        Shape::Bucket(self.drafts.len() - 1)
+    }
+}
+
+fn apply(entries: &[Entry], edits: &[PrimedEdit]) -> Result<Vec<Entry>> {
+    let mut entries: BTreeMap<_, _> = entries.iter().map(|entry| (entry.address, *entry)).collect();
+    for &PrimedEdit { edit, address_counter, fact_counter } in edits {
+        let Edit { address, before, after } = edit;
+        let old = entries.remove(&address);
+        if old.map(|old| old.fact) != before {
+            return Err(Error::corrupt("the tree and the journal disagree"));
+        }
+        let address_counter = address_counter.or(old.map(|old| old.address_counter));
+        if let (Some(fact), Some(fact_counter), Some(address_counter)) =
+            (after, fact_counter, address_counter)
+        {
+            entries.insert(address, Entry { address, fact, address_counter, fact_counter });
+        }
+    }
+    Ok(entries.into_values().collect())
+}
