@@ -11,6 +11,7 @@ const ROOT = path.join(__dirname, "..");
 const CONTRACTS = {
   LedgerState: "LedgerState",
   ManagementCommittee: "ManagementCommittee",
+  ExampleConsumer: "ShipmentEscrow",
 };
 
 /**
