@@ -1,0 +1,81 @@
+//! Writes a policy as text. These spellings enter the digest, so they never change.
+
+use porthole_proof::Hash;
+
+use super::wire::Message;
+
+const SIGNATURE: i32 = 1;
+const IMPLICIT_META: i32 = 3;
+const RULES: [&str; 3] = ["ANY", "ALL", "MAJORITY"];
+const ROLE: i32 = 0;
+const ROLES: [&str; 5] = ["member", "admin", "client", "peer", "orderer"];
+
+/// Of a signature policy, both encoded and as text.
+const MAX_BYTES: usize = 1 << 16;
+const MAX_DEPTH: usize = 32;
+
+/// Spells a `Policy`. One that has no plain spelling is named by its hash, and is never an error.
+pub(super) fn text(policy: Message<'_>) -> String {
+    let (kind, value) = (policy.int32(1), policy.bytes(2));
+    let plain = Message::parse(value).ok().and_then(|message| match kind {
+        SIGNATURE if value.len() <= MAX_BYTES => signature(message),
+        IMPLICIT_META => implicit_meta(message),
+        _ => None,
+    });
+    plain.unwrap_or_else(|| format!("Policy({kind}, {})", Hash::of(value)))
+}
+
+fn implicit_meta(policy: Message<'_>) -> Option<String> {
+    Some(format!("{} {}", nth(&RULES, policy.int32(2))?, policy.text(1).ok()?))
+}
+
+fn signature(envelope: Message<'_>) -> Option<String> {
+    let version = envelope.int32(1);
+    if version != 0 {
+        return None;
+    }
+    let principals: Vec<_> =
+        envelope.messages(3).map(|entry| entry.map(principal)).collect::<Result<_, _>>().ok()?;
+    let mut text = String::new();
+    write_rule(&mut text, envelope.embedded(2).ok()?.message(), &principals, 0)?;
+    Some(text)
+}
+
+fn write_rule(
+    text: &mut String,
+    rule: Message<'_>,
+    principals: &[String],
+    depth: usize,
+) -> Option<()> {
+    let (signed_by, is_threshold) = (rule.optional_number(1), rule.has(2));
+    match (signed_by, is_threshold) {
+        (Some(_), false) => text.push_str(nth(principals, rule.int32(1))?),
+        (None, true) if depth < MAX_DEPTH => {
+            let threshold = rule.embedded(2).ok()?;
+            text.push_str(&format!("OutOf({}", threshold.message().int32(1)));
+            for rule in threshold.message().messages(2) {
+                text.push_str(", ");
+                write_rule(text, rule.ok()?, principals, depth + 1)?;
+            }
+            text.push(')');
+        }
+        _ => return None,
+    }
+    (text.len() <= MAX_BYTES).then_some(())
+}
+
+fn principal(principal: Message<'_>) -> String {
+    let (kind, value) = (principal.int32(1), principal.bytes(2));
+    let plain = if kind == ROLE { role(value) } else { None };
+    plain.unwrap_or_else(|| format!("Principal({kind}, {})", Hash::of(value)))
+}
+
+fn role(msp_role: &[u8]) -> Option<String> {
+    let msp_role = Message::parse(msp_role).ok()?;
+    let msp_id = msp_role.text(1).ok()?.replace('\\', r"\\").replace('\'', r"\'");
+    Some(format!("'{msp_id}.{}'", nth(&ROLES, msp_role.int32(2))?))
+}
+
+fn nth<T>(items: &[T], index: i32) -> Option<&T> {
+    items.get(usize::try_from(index).ok()?)
+}

@@ -1,0 +1,131 @@
+//! A block split into its parts, from either of Fabric's two encodings.
+
+use porthole_proof::Hash;
+use sha2::{Digest, Sha256};
+
+use super::wire::{Cursor, Message, Value};
+use crate::defect::Defect;
+
+/// The slot of the block's metadata that holds the validation flags. No other slot is read, since
+/// they differ from peer to peer.
+const FLAGS_SLOT: usize = 2;
+/// More than fit in the largest message that gRPC can carry, as each holds a certificate.
+const MAX_TRANSACTIONS: usize = 1 << 22;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Header {
+    pub(crate) number: u64,
+    pub(crate) previous_hash: Option<Hash>,
+    pub(crate) data_hash: Hash,
+}
+
+impl Header {
+    fn new(number: u64, previous_hash: &[u8], data_hash: &[u8]) -> Result<Self, Defect> {
+        let hash = |bytes: &[u8]| {
+            let wrong_length = Defect::Malformed("a hash in its header is not 32 bytes long");
+            bytes.try_into().map(Hash).map_err(|_| wrong_length)
+        };
+        let previous_hash = match (number, previous_hash) {
+            (0, []) => None,
+            (0, _) => return Err(Defect::Malformed("it is numbered 0 but has a previous hash")),
+            _ => Some(hash(previous_hash)?),
+        };
+        Ok(Self { number, previous_hash, data_hash: hash(data_hash)? })
+    }
+
+    /// Reads the header of a `common.Block`, of which the start is enough.
+    pub(crate) fn of_block(block: &[u8]) -> Result<Self, Defect> {
+        let mut cursor = Cursor(block);
+        loop {
+            if let (1, Value::Bytes(header)) = cursor.field()? {
+                let header = Message::parse(header)?;
+                return Self::new(header.number(1), header.bytes(2), header.bytes(3));
+            }
+        }
+    }
+
+    /// SHA-256 of the DER `SEQUENCE { INTEGER number, OCTET STRING previous, OCTET STRING data }`.
+    pub(crate) fn hash(&self) -> Hash {
+        // DER integers are signed and minimal: room for the significant bits and a zero sign bit.
+        let length = (u64::BITS - self.number.leading_zeros()) as usize / 8 + 1;
+        let number = u128::from(self.number).to_be_bytes();
+        let previous_hash = self.previous_hash.as_ref().map_or(&[][..], Hash::as_ref);
+        // Everything here is under 128 bytes, so each length is one byte.
+        let item = |tag: u8, content: &[u8]| [&[tag, content.len() as u8], content].concat();
+        let items = [
+            item(0x02, &number[number.len() - length..]),
+            item(0x04, previous_hash),
+            item(0x04, self.data_hash.as_ref()),
+        ];
+        Hash::of(item(0x30, &items.concat()))
+    }
+}
+
+/// Nothing in it has been checked against anything else yet.
+pub(crate) struct RawBlock<'a> {
+    pub(crate) header: Header,
+    pub(super) envelopes: Vec<&'a [u8]>,
+    pub(super) flags: &'a [u8],
+}
+
+impl<'a> RawBlock<'a> {
+    /// Splits a `common.Block`, as Deliver sends it and a `.block` file holds it.
+    pub(crate) fn from_protobuf(bytes: &'a [u8]) -> Result<Self, Defect> {
+        const DATA: u64 = 2;
+        const METADATA: u64 = 3;
+        let block = Message::parse(bytes)?;
+        let header = Header::of_block(bytes)?;
+        if !block.has(METADATA) {
+            // Protobuf has no end mark, so this is how a cut between two fields looks.
+            return Err(Defect::Cut);
+        }
+        Ok(Self {
+            header,
+            envelopes: collect_envelopes(block.decode(DATA)?.repeated(1).map(Ok))?,
+            flags: block.decode(METADATA)?.repeated(1).nth(FLAGS_SLOT).unwrap_or_default(),
+        })
+    }
+
+    /// Splits a record of a peer's block store.
+    pub(crate) fn from_record(record: &'a [u8]) -> Result<Self, Defect> {
+        let mut cursor = Cursor(record);
+        match Self::read_record(&mut cursor) {
+            Ok(block) if cursor.0.is_empty() => Ok(block),
+            Ok(_) | Err(Defect::Cut) => {
+                Err(Defect::Malformed("its parts do not add up to the length of its record"))
+            }
+            Err(defect) => Err(defect),
+        }
+    }
+
+    fn read_record(cursor: &mut Cursor<'a>) -> Result<Self, Defect> {
+        let (number, data_hash, previous_hash) =
+            (cursor.varint()?, cursor.sized()?, cursor.sized()?);
+        let header = Header::new(number, previous_hash, data_hash)?;
+        let envelopes = collect_envelopes((0..cursor.varint()?).map(|_| cursor.sized()))?;
+        let mut flags = &[][..];
+        for slot in 0..cursor.varint()? {
+            let entry = cursor.sized()?;
+            if slot == FLAGS_SLOT as u64 {
+                flags = entry;
+            }
+        }
+        Ok(Self { header, envelopes, flags })
+    }
+
+    /// What the header's data hash should be.
+    pub(crate) fn data_hash(&self) -> Hash {
+        Hash(self.envelopes.iter().fold(Sha256::new(), Sha256::chain_update).finalize().into())
+    }
+}
+
+fn collect_envelopes<'a>(
+    envelopes: impl Iterator<Item = Result<&'a [u8], Defect>>,
+) -> Result<Vec<&'a [u8]>, Defect> {
+    let envelopes: Vec<_> = envelopes.take(MAX_TRANSACTIONS + 1).collect::<Result<_, _>>()?;
+    match envelopes.len() {
+        0 => Err(Defect::Malformed("it holds no transactions")),
+        1..=MAX_TRANSACTIONS => Ok(envelopes),
+        _ => Err(Defect::Amplified),
+    }
+}

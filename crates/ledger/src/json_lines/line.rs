@@ -1,0 +1,157 @@
+//! One line: its strict grammar, and the hash of what it says.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use porthole_proof::{Address, Hash, hex};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use sha2::{Digest, Sha256};
+
+use crate::{Block, Change, Transaction};
+
+const HASH_TAG: &[u8] = b"porthole/v1/jsonl-block\0";
+/// Every fact carries its writer's id.
+const MAX_ID_BYTES: usize = 256;
+
+pub(super) fn parse(text: &str, previous_hash: Option<Hash>) -> serde_json::Result<Block> {
+    let Object::<Line>(mut line) = serde_json::from_str(text)?;
+    for write in &mut line.writes {
+        write.id = write.id.take().or_else(|| line.id.clone());
+    }
+    let hash = line.hash(previous_hash);
+    let transactions = (0..).zip(line.writes).map(|(index, write)| write.transaction(index));
+    Ok(Block { number: line.block, hash, previous_hash, transactions: transactions.collect() })
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Line {
+    block: u64,
+    /// For the writes that have none of their own.
+    #[serde(default, deserialize_with = "id")]
+    id: Option<String>,
+    writes: Vec<Write>,
+}
+
+impl Line {
+    fn hash(&self, previous_hash: Option<Hash>) -> Hash {
+        let sized = |hasher: Sha256, bytes: &[u8]| {
+            hasher.chain_update((bytes.len() as u64).to_be_bytes()).chain_update(bytes)
+        };
+        let mut hasher = Sha256::new_with_prefix(HASH_TAG)
+            .chain_update(previous_hash.unwrap_or_default())
+            .chain_update(self.block.to_be_bytes())
+            .chain_update((self.writes.len() as u64).to_be_bytes());
+        for Write { id, namespace, key, value } in &self.writes {
+            let id = id.as_deref().unwrap_or_default();
+            hasher = [id.as_bytes(), namespace.as_bytes(), key].into_iter().fold(hasher, sized);
+            hasher = match value {
+                Some(value) => sized(hasher.chain_update([1]), value),
+                None => hasher.chain_update([0]),
+            };
+        }
+        Hash(hasher.finalize().into())
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(try_from = "Object<WrittenWrite>")]
+struct Write {
+    id: Option<String>,
+    namespace: String,
+    key: Vec<u8>,
+    /// `None` deletes.
+    value: Option<Vec<u8>>,
+}
+
+impl Write {
+    fn transaction(self, index: u32) -> Transaction {
+        let (id, address) = (self.id.unwrap_or_default(), Address::state(self.namespace, self.key));
+        let change = match self.value {
+            Some(value) => Change::Put(address, value),
+            None => Change::Delete(address),
+        };
+        let outcome = (!id.is_empty())
+            .then(|| Change::PutIfAbsent(Address::Transaction { id: id.clone() }, b"VALID".into()));
+        Transaction { index, id, changes: [change].into_iter().chain(outcome).collect() }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenWrite {
+    #[serde(default, deserialize_with = "id")]
+    id: Option<String>,
+    namespace: String,
+    #[serde(default, deserialize_with = "given")]
+    key: Option<String>,
+    #[serde(default, deserialize_with = "given")]
+    key_hex: Option<String>,
+    #[serde(default, deserialize_with = "given")]
+    value: Option<Option<String>>,
+    #[serde(default, deserialize_with = "given")]
+    value_hex: Option<Option<String>>,
+}
+
+impl TryFrom<Object<WrittenWrite>> for Write {
+    type Error = String;
+
+    fn try_from(Object(write): Object<WrittenWrite>) -> Result<Self, String> {
+        let unhex =
+            |name, text: String| hex::decode(&text).map_err(|why| format!("`{name}`: {why}"));
+        let key = match (write.key, write.key_hex) {
+            (Some(key), None) => key.into_bytes(),
+            (None, Some(digits)) => unhex("key_hex", digits)?,
+            _ => return Err("a write needs exactly one of `key` and `key_hex`".into()),
+        };
+        let value = match (write.value, write.value_hex) {
+            (Some(value), None) => value.map(String::into_bytes),
+            (None, Some(digits)) => digits.map(|digits| unhex("value_hex", digits)).transpose()?,
+            _ => {
+                return Err(
+                    "a write needs exactly one of `value` and `value_hex` (null deletes)".into()
+                );
+            }
+        };
+        Ok(Self { id: write.id, namespace: write.namespace, key, value })
+    }
+}
+
+/// Tells a field that is `null` from one that is left out, so that a slip never deletes a key.
+fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(field: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(field).map(Some)
+}
+
+fn id<'de, D: Deserializer<'de>>(field: D) -> Result<Option<String>, D::Error> {
+    match Option::<String>::deserialize(field)? {
+        Some(id) if id.len() > MAX_ID_BYTES => {
+            Err(D::Error::custom(format!("`id` is longer than the limit of {MAX_ID_BYTES} bytes")))
+        }
+        id => Ok(id),
+    }
+}
+
+/// A struct written as an object. Serde alone would also take an array of its fields.
+struct Object<T>(T);
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Object<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(ObjectVisitor(PhantomData))
+    }
+}
+
+struct ObjectVisitor<T>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>> Visitor<'de> for ObjectVisitor<T> {
+    type Value = Object<T>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Object<T>, A::Error> {
+        T::deserialize(MapAccessDeserializer::new(map)).map(Object)
+    }
+}
