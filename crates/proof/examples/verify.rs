@@ -1,0 +1,39 @@
+//! Checks a saved proof against a digest.
+//!
+//! ```sh
+//! cargo run -p porthole-proof --example verify -- \
+//!     fixtures/proofs/present-state.json "$(cat fixtures/proofs/digest.txt)"
+//! ```
+
+use std::error::Error;
+use std::process::ExitCode;
+use std::{env, fs};
+
+use porthole_proof::{Hash, Outcome, Proof};
+
+fn main() -> ExitCode {
+    let arguments: Vec<_> = env::args().skip(1).collect();
+    let [file, digest] = &arguments[..] else {
+        eprintln!("usage: verify PROOF DIGEST");
+        return ExitCode::from(2);
+    };
+    match verify(file, digest) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{file}: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn verify(file: &str, digest: &str) -> Result<(), Box<dyn Error>> {
+    // The proof is worth as much as the source of this digest.
+    let digest: Hash = digest.parse()?;
+    let proof = Proof::from_json(&fs::read_to_string(file)?)?;
+    let held = match proof.verify(&digest)? {
+        Outcome::Present(fact) => format!("\"{}\"", fact.value.escape_ascii()),
+        Outcome::Absent => "nothing".to_owned(),
+    };
+    println!("at height {}, {} holds {held}", proof.height, proof.address);
+    Ok(())
+}
