@@ -19,6 +19,8 @@ mod defect;
 mod error;
 mod fabric;
 mod files;
+#[cfg(feature = "follow")]
+mod follow;
 #[doc(hidden)]
 pub mod fuzzing;
 mod json_lines;
@@ -26,3 +28,5 @@ mod json_lines;
 pub use block::{Block, Change, Transaction};
 pub use error::Error;
 pub use files::Files;
+#[cfg(feature = "follow")]
+pub use follow::{Follower, Probe, Source, SourceConfig, Status, Tip};

@@ -40,8 +40,12 @@ impl BlockFolder {
     /// Indexes the files that are new. It goes on past one whose number cannot be read, so that the
     /// blocks before it are not held up, and returns the first such file.
     fn index(&mut self) -> Result<Option<(PathBuf, Defect)>, Error> {
-        let mut paths = list(&self.folder)?;
-        paths.retain(|path| is_block_file(path) && !self.indexed.contains(path));
+        let block_files = list(&self.folder)?.into_iter().filter(|path| is_block_file(path));
+        let (known, mut paths): (Vec<_>, _) =
+            block_files.partition(|path| self.indexed.contains(path));
+        if known.len() < self.indexed.len() {
+            return Err(Error::unreadable(&self.folder, "a block file was removed from it"));
+        }
         paths.sort();
         let mut unnumbered = None;
         for path in paths {

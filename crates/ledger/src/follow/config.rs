@@ -1,0 +1,81 @@
+//! The `[ledger]` table of an agent's file.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use porthole_text::{beside, trimmed};
+use serde::Deserialize;
+
+use crate::Error;
+
+/// The `[ledger]` table: either `blocks`, or a channel with its peers. `docs/ledgers.md` lists the
+/// settings, and [`Source::new`](crate::Source::new) checks them.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SourceConfig {
+    blocks: Option<PathBuf>,
+    #[serde(default, deserialize_with = "trimmed::optional")]
+    pub(super) channel: Option<String>,
+    #[serde(default, deserialize_with = "trimmed::optional")]
+    pub(super) msp_id: Option<String>,
+    pub(super) msp_dir: Option<PathBuf>,
+    pub(super) max_block_mib: Option<u32>,
+    #[serde(default, deserialize_with = "duration")]
+    pub(super) poll_interval: Option<Duration>,
+    pub(super) client_tls_cert: Option<PathBuf>,
+    pub(super) client_tls_key: Option<PathBuf>,
+    #[serde(default)]
+    pub(super) peers: Vec<PeerConfig>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PeerConfig {
+    #[serde(deserialize_with = "trimmed::parse")]
+    pub(super) url: String,
+    pub(super) tls_ca: Option<PathBuf>,
+    #[serde(default, deserialize_with = "trimmed::optional")]
+    pub(super) server_name: Option<String>,
+}
+
+impl SourceConfig {
+    /// The path to follow, or `None` if the settings are for peers.
+    pub(super) fn blocks_path(&self, config_file: &Path) -> Result<Option<PathBuf>, Error> {
+        let for_peers = [
+            ("channel", self.channel.is_some()),
+            ("msp_id", self.msp_id.is_some()),
+            ("msp_dir", self.msp_dir.is_some()),
+            ("max_block_mib", self.max_block_mib.is_some()),
+            ("poll_interval", self.poll_interval.is_some()),
+            ("client_tls_cert", self.client_tls_cert.is_some()),
+            ("client_tls_key", self.client_tls_key.is_some()),
+            ("peers", !self.peers.is_empty()),
+        ];
+        match (&self.blocks, for_peers.into_iter().find(|&(_, given)| given)) {
+            (None, Some(_)) => Ok(None),
+            (None, None) => Err(refuse(
+                "blocks",
+                "give a path to follow, or else `channel`, `msp_id`, `msp_dir` and [[ledger.peers]]",
+            )),
+            (Some(_), Some((name, _))) => {
+                Err(refuse(name, "it is for following peers, but `blocks` names files; remove one"))
+            }
+            (Some(blocks), None) => {
+                let path = beside(config_file, blocks);
+                match path.metadata() {
+                    Ok(_) => Ok(Some(path)),
+                    Err(error) => Err(refuse("blocks", Error::unreadable(&path, error))),
+                }
+            }
+        }
+    }
+}
+
+/// Blames the setting `name`.
+pub(super) fn refuse(name: &'static str, cause: impl ToString) -> Error {
+    Error::Setting { name, cause: cause.to_string() }
+}
+
+fn duration<'de, D: serde::Deserializer<'de>>(setting: D) -> Result<Option<Duration>, D::Error> {
+    trimmed::parse::<_, humantime::Duration>(setting).map(|duration| Some(duration.into()))
+}
