@@ -1,8 +1,8 @@
 //! The accumulated value of a set.
 
 use crate::group::{BASE, Element};
-use crate::prime::product;
-use crate::{ELEMENT_BYTES, Error, Prime};
+use crate::prime::{PRIME_BITS, product};
+use crate::{ELEMENT_BYTES, Error, Prime, arithmetic};
 
 /// A commitment to a set of primes: the base raised to their product.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +17,17 @@ pub struct Job<'a> {
     pub prefix: Option<(&'a Accumulator, usize)>,
 }
 
+impl<'a> Job<'a> {
+    /// The known accumulator and the primes it lacks, if adding those beats starting afresh.
+    fn cheaper_extension(&self) -> Option<(&'a Accumulator, &'a [Prime])> {
+        let (known, count) = self.prefix?;
+        let added = self.members.get(count..)?;
+        // With no table to draw on, each bit of exponent costs about one multiplication.
+        let rebuilding = arithmetic::base_power_cost(self.members.len().saturating_mul(PRIME_BITS));
+        (added.len().saturating_mul(PRIME_BITS) < rebuilding).then_some((known, added))
+    }
+}
+
 impl Accumulator {
     /// The accumulator of the empty set.
     pub fn empty() -> Self {
@@ -25,7 +36,7 @@ impl Accumulator {
 
     /// The accumulator of `members`, in any order.
     pub fn of(members: &[Prime]) -> Self {
-        Self::empty().add(members)
+        Self(arithmetic::base_power(product(members)))
     }
 
     /// The accumulator of this set together with `primes`.
@@ -36,11 +47,20 @@ impl Accumulator {
 
     /// The accumulator of each job's members, in order.
     pub fn build_each(jobs: &[Job<'_>]) -> Vec<Self> {
-        let build = |job: &Job<'_>| match job.prefix {
-            Some((known, n)) if n <= job.members.len() => known.add(&job.members[n..]),
-            _ => Self::of(job.members),
+        let (mut extensions, mut rebuilds) = (Vec::new(), Vec::new());
+        for job in jobs {
+            match job.cheaper_extension() {
+                Some((known, added)) => extensions.push((&known.0, product(added))),
+                None => rebuilds.push(product(job.members)),
+            }
+        }
+        let mut extended = arithmetic::selected().powers(&extensions).into_iter();
+        let mut rebuilt = arithmetic::selected().base_powers(&rebuilds).into_iter();
+        let result = |job: &Job<'_>| match job.cheaper_extension() {
+            Some(_) => extended.next(),
+            None => rebuilt.next(),
         };
-        jobs.iter().map(build).collect()
+        jobs.iter().filter_map(result).map(Self).collect()
     }
 
     /// Reads exactly [`ELEMENT_BYTES`] big-endian bytes, above zero and below the modulus.

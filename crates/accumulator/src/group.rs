@@ -62,6 +62,10 @@ impl Element {
         bytes
     }
 
+    pub(crate) fn as_integer(&self) -> &Integer {
+        &self.0
+    }
+
     pub(crate) fn mul(&self, other: &Self) -> Self {
         Self::reduce(Integer::from(&self.0 * &other.0))
     }
@@ -76,5 +80,18 @@ impl Element {
 impl fmt::Debug for Element {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:#x}", self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_modulus_is_the_rsa_2048_challenge_number() {
+        assert_eq!(
+            format!("{:x}", Sha256::digest(MODULUS.to_digits::<u8>(Order::Msf))),
+            "6ae9d033c1d76c4f535b5ad5c0073933a0b375b4120a75fbb66be814eab1a9ce"
+        );
     }
 }

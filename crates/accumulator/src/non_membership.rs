@@ -5,7 +5,7 @@ use rug::integer::Order;
 
 use crate::group::{BASE, Element};
 use crate::prime::product;
-use crate::{Accumulator, ELEMENT_BYTES, Error, Prime};
+use crate::{Accumulator, ELEMENT_BYTES, Error, Prime, arithmetic};
 
 /// Shows that a prime `x` is not in accumulator `A`: a pair with `A^a = d^x · g` and `0 < a < x`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,7 +20,7 @@ impl NonMembershipWitness {
         let (product, x) = (product(members), prime.to_integer());
         let coefficient = Integer::from(product.invert_ref(&x).ok_or(Error::AlreadyAMember)?);
         let exponent = (product * &coefficient - 1u32).div_exact(&x);
-        Ok(Self { coefficient, element: BASE.pow(&exponent) })
+        Ok(Self { coefficient, element: arithmetic::base_power(exponent) })
     }
 
     /// Whether this shows `prime` not to be in `accumulator`.

@@ -1,70 +1,27 @@
-//! The Baillie-PSW test.
+//! The parts of primality testing that do not depend on a number's size.
+
+#[cfg(any(test, feature = "trapdoor"))]
+pub(crate) mod textbook;
 
 use rug::Integer;
-use rug::ops::RemRounding;
 
-/// Tests an odd `n` above 1.
-pub(crate) fn baillie_psw(n: &Integer) -> bool {
-    [3, 5, 7, 11, 13, 17, 19, 23].iter().all(|&p| *n == p || !n.is_divisible_u(p))
-        && strong_base_two(n)
-        && strong_lucas(n)
+pub(crate) fn odd_primes_below(bound: u32) -> impl Iterator<Item = u32> {
+    (3..bound).step_by(2).filter(|n| (3..=n.isqrt()).step_by(2).all(|divisor| n % divisor != 0))
 }
 
-fn odd_part(even: Integer) -> (Integer, u32) {
-    let twos = even.find_one(0).unwrap_or(0);
-    (even >> twos, twos)
-}
-
-fn strong_base_two(n: &Integer) -> bool {
-    let minus_one = Integer::from(n - 1);
-    let (odd, twos) = odd_part(minus_one.clone());
-    let Ok(mut x) = Integer::from(2).pow_mod(&odd, n) else { return false };
-    if x == 1 {
-        return true;
-    }
-    for _ in 0..twos {
-        if x == minus_one {
-            return true;
-        }
-        x = x.square() % n;
-    }
-    false
-}
-
-fn strong_lucas(n: &Integer) -> bool {
+/// Selfridge's `D` for an odd `n` above 1: the first of 5, -7, 9, -11, ... whose Jacobi symbol is
+/// -1. Nothing, if the search shows `n` to be composite.
+pub(crate) fn selfridge_discriminant(n: &Integer) -> Option<i64> {
+    // A square has no such D, and every other number has a small one.
     if n.is_perfect_square() {
-        return false;
+        return None;
     }
-    let mut d = 5i64;
+    let mut discriminant = 5i64;
     loop {
-        match Integer::from(d).jacobi(n) {
-            -1 => break,
-            0 if *n != d.abs() => return false,
-            _ => d = -d - 2 * d.signum(),
+        match Integer::from(discriminant).jacobi(n) {
+            -1 => return Some(discriminant),
+            0 if *n != discriminant.abs() => return None,
+            _ => discriminant = -discriminant - 2 * discriminant.signum(),
         }
     }
-    let q = (1 - d) / 4;
-    let (odd, twos) = odd_part(Integer::from(n + 1));
-    let halve = |x: Integer| (if x.is_odd() { x + n } else { x } >> 1u32).rem_euc(n);
-    let (mut u, mut v, mut q_power) = (Integer::new(), Integer::from(2), Integer::from(1));
-    for bit in (0..odd.significant_bits()).rev() {
-        u = u * &v % n;
-        v = (v.square() - &q_power - &q_power).rem_euc(n);
-        q_power = q_power.square() % n;
-        if odd.get_bit(bit) {
-            (u, v) = (halve(u.clone() + &v), halve(u * d + v));
-            q_power = q_power * q % n;
-        }
-    }
-    if u == 0 {
-        return true;
-    }
-    for _ in 0..twos {
-        if v == 0 {
-            return true;
-        }
-        v = (v.square() - &q_power - &q_power).rem_euc(n);
-        q_power = q_power.square() % n;
-    }
-    false
 }

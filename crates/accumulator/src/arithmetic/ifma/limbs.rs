@@ -1,0 +1,26 @@
+//! Conversion between 64-bit words and 52-bit limbs, both least significant first.
+
+use std::array;
+
+pub(super) const LIMB_BITS: u32 = 52;
+pub(super) const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;
+
+pub(super) fn from_words<const LIMBS: usize>(words: &[u64]) -> [u64; LIMBS] {
+    let word = |index: usize| u128::from(words.get(index).copied().unwrap_or(0));
+    array::from_fn(|limb| {
+        let bit = limb * LIMB_BITS as usize;
+        ((word(bit / 64 + 1) << 64 | word(bit / 64)) >> (bit % 64)) as u64 & LIMB_MASK
+    })
+}
+
+/// Drops any bits that do not fit.
+pub(super) fn to_words<const WORDS: usize>(limbs: &[u64]) -> [u64; WORDS] {
+    let mut words = [0; WORDS];
+    for (index, &limb) in limbs.iter().enumerate() {
+        let bit = index * LIMB_BITS as usize;
+        let shifted = u128::from(limb) << (bit % 64);
+        let halves = [shifted as u64, (shifted >> 64) as u64];
+        words.iter_mut().skip(bit / 64).zip(halves).for_each(|(word, half)| *word |= half);
+    }
+    words
+}

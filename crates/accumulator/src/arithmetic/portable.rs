@@ -1,0 +1,7 @@
+//! The path for any CPU: GMP in the group, and scalar Montgomery arithmetic on candidates.
+
+mod candidates;
+mod elements;
+
+#[derive(Clone, Copy)]
+pub(super) struct Portable;
