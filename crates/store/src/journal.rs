@@ -89,3 +89,51 @@ impl Replay {
         Ok(Some(edits.filter(|edit| edit.before != edit.after).collect()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::database::{Database, Flush};
+    use crate::schema::{JOURNAL, encode};
+
+    /// Hashes are one byte repeated, and 0 is no fact.
+    fn edit((address, before, after): (u8, u8, u8)) -> Edit {
+        let [before, after] = [before, after].map(|byte| (byte != 0).then_some([byte; 32]));
+        Edit { address: [address; 32], before, after }
+    }
+
+    fn slices(blocks: &[&[(u8, u8, u8)]], mut replay: Replay) -> Result<Vec<Vec<Edit>>> {
+        Database::create(tempfile::tempfile().unwrap())?.write(Flush::Later, |transaction| {
+            let mut journal = transaction.open_table(JOURNAL)?;
+            for (height, edits) in (1..).zip(blocks) {
+                journal
+                    .insert(height, &*encode(&Vec::from_iter(edits.iter().copied().map(edit)))?)?;
+            }
+            std::iter::from_fn(|| replay.next_slice(&journal).transpose()).collect()
+        })
+    }
+
+    #[test]
+    fn slices_of_any_length_add_up_to_the_net_edits() {
+        let blocks: [&[_]; 3] = [
+            &[(5, 0, 1), (9, 0, 1)],
+            &[(3, 0, 1), (7, 0, 1), (9, 1, 2), (255, 0, 1)],
+            &[(0, 0, 1), (5, 1, 0), (7, 1, 0), (9, 2, 3)],
+        ];
+        let up = [(0, 0, 1), (3, 0, 1), (5, 1, 0), (9, 1, 3), (255, 0, 1)];
+        let down = up.map(|(address, before, after)| (address, after, before));
+        for length in 1..8 {
+            for (from, to, expected) in [(1, 3, up), (3, 1, down)] {
+                let slices = slices(&blocks, Replay::new(from, to, length)).unwrap();
+                assert!(slices.iter().all(|slice| slice.len() <= length));
+                assert_eq!(slices.concat(), expected.map(edit));
+            }
+        }
+    }
+
+    #[test]
+    fn a_missing_edit_is_noticed() {
+        let outcome = slices(&[&[(5, 0, 1)], &[(5, 2, 3)]], Replay::new(0, 2, 8));
+        assert!(matches!(outcome, Err(Error::Corrupt(_))));
+    }
+}

@@ -1,0 +1,15 @@
+//! The store from the outside, against a naive model and a real peer's snapshots.
+#![allow(clippy::unwrap_used, reason = "test helpers fail by panicking")]
+
+mod changes;
+mod compatibility;
+mod crashes;
+mod damage;
+mod ledgers;
+mod model;
+mod properties;
+mod recordings;
+#[path = "../../../proof/tests/it/reference.rs"]
+mod reference;
+mod refusals;
+mod threads;

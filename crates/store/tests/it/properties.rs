@@ -1,0 +1,177 @@
+//! On any ledger, however it is fed and asked, the store equals the naive model.
+
+use porthole_ledger::{Block, Change};
+use porthole_proof::{Address, KeyRange, Outcome, Parameters};
+use porthole_store::{Error, Store};
+use proptest::collection::{btree_map, vec};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+use tempfile::TempDir;
+
+use crate::ledgers::{self, chain, key, lifetime, member, policy, put, secret, store_of};
+use crate::model;
+
+/// Few enough that changes collide, with names that differ only in where their fields end.
+fn data_addresses() -> Vec<Address> {
+    let awkward = [("a", "bc"), ("ab", "c"), ("a", ""), ("", "a"), ("a", "\0"), ("a\0", "")];
+    (0..14)
+        .map(key)
+        .chain(awkward.map(|(namespace, key)| Address::state(namespace, key)))
+        .chain((0..3).flat_map(|number| [secret("x", number), secret("y", number)]))
+        .chain(["", "t"].map(|id| Address::Transaction { id: id.into() }))
+        .collect()
+}
+
+fn configuration_addresses() -> Vec<Address> {
+    vec![member("A"), member("B"), policy("A"), policy("/Channel/Readers")]
+}
+
+fn any_change() -> impl Strategy<Value = Change> {
+    let (address, value) = (|| select(data_addresses()), || vec(0..2_u8, 0..2));
+    prop_oneof![
+        8 => (address(), value()).prop_map(|(address, value)| Change::Put(address, value)),
+        2 => (address(), value()).prop_map(|(address, value)| Change::PutIfAbsent(address, value)),
+        2 => address().prop_map(Change::Touch),
+        5 => address().prop_map(Change::Delete),
+        1 => btree_map(select(configuration_addresses()), value(), 0..4)
+            .prop_map(|facts| Change::Configure(facts.into_iter().collect())),
+        2 => (select(&["x", "y"][..]), select(&[0, 1, 2, u64::MAX][..]))
+            .prop_map(|(collection, blocks)| lifetime(collection, blocks)),
+    ]
+}
+
+fn any_ledger() -> impl Strategy<Value = Vec<Block>> {
+    vec(vec(any_change(), 0..16), 1..10).prop_map(chain)
+}
+
+fn any_parameters() -> impl Strategy<Value = Parameters> {
+    let range = |namespace: &str, prefix: &str| KeyRange {
+        namespace: namespace.into(),
+        key_prefix: prefix.into(),
+    };
+    let scopes = vec![
+        vec![],
+        vec![],
+        vec![range("bank", "")],
+        vec![range("bank", "acct-1"), range("a", "")],
+    ];
+    (select(&[1, 2, 3, 6, 32][..]), select(scopes), any::<bool>()).prop_map(
+        |(capacity, scope, transactions)| {
+            ledgers::parameters(capacity).with_scope(scope).with_transactions(transactions)
+        },
+    )
+}
+
+#[derive(Clone, Debug)]
+enum Step {
+    Append(usize),
+    Digest(Index),
+    Reopen,
+}
+
+fn any_step() -> impl Strategy<Value = Step> {
+    prop_oneof![
+        3 => (0..5_usize).prop_map(Step::Append),
+        3 => any::<Index>().prop_map(Step::Digest),
+        1 => Just(Step::Reopen),
+    ]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 40,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn the_digest_depends_only_on_the_ledger(
+        parameters in any_parameters(),
+        blocks in any_ledger(),
+        steps in vec(any_step(), 0..12),
+    ) {
+        let folder = TempDir::new()?;
+        let (mut store, mut tip) = (Store::open(folder.path(), &parameters)?, 0);
+        for step in steps {
+            match step {
+                Step::Append(count) => {
+                    let end = blocks.len().min(tip + count);
+                    store.append(&blocks[tip..end])?;
+                    tip = end;
+                }
+                Step::Digest(index) if tip > 0 => drop(store.digest(index.index(tip) as u64 + 1)?),
+                Step::Digest(_) => {}
+                Step::Reopen => {
+                    drop(store);
+                    store = Store::open(folder.path(), &parameters)?;
+                }
+            }
+        }
+        store.append(&blocks[tip..])?;
+
+        for height in (1..=blocks.len()).rev() {
+            let expected = model::view(&parameters, &blocks[..height]);
+            prop_assert_eq!(ledgers::facts(&store, height as u64), expected.facts.clone());
+            prop_assert_eq!(store.digest(height as u64)?, expected.digest());
+        }
+    }
+
+    #[test]
+    fn every_address_in_scope_is_proven_present_or_absent(
+        parameters in any_parameters(),
+        blocks in any_ledger(),
+        index: Index,
+    ) {
+        let store = store_of(&parameters, &blocks);
+        for height in 1..=blocks.len() {
+            store.digest(height as u64)?;
+        }
+        let expected = model::view(&parameters, &blocks[..=index.index(blocks.len())]);
+
+        for address in [data_addresses(), configuration_addresses()].concat() {
+            let proof = store.prove(expected.height, &address);
+            if parameters.covers(&address) {
+                let outcome = expected.facts.get(&address).map_or(Outcome::Absent, Outcome::Present);
+                let proof = proof?;
+                prop_assert_eq!(proof.verify(&expected.digest())?, outcome);
+                prop_assert_eq!(proof, expected.prove(&address));
+            } else {
+                prop_assert!(matches!(proof, Err(Error::OutOfScope)));
+            }
+        }
+    }
+}
+
+fn assert_equals_model(parameters: &Parameters, blocks: &[Block], heights: &[usize]) {
+    let store = store_of(parameters, blocks);
+    for &height in heights {
+        let expected = model::view(parameters, &blocks[..height]);
+        assert_eq!(store.digest(expected.height).unwrap(), expected.digest(), "height {height}");
+        for address in [0, 5, 11].map(key) {
+            assert_eq!(store.prove(expected.height, &address).unwrap(), expected.prove(&address));
+        }
+    }
+}
+
+#[test]
+fn buckets_split_and_merge_one_key_at_a_time() {
+    let puts = (0..12).map(|number| vec![put(key(number), "1")]);
+    let blocks = chain(puts.chain((0..12).map(|number| vec![Change::Delete(key(number))])));
+    for capacity in [1, 2, 5] {
+        assert_equals_model(&ledgers::parameters(capacity), &blocks, &Vec::from_iter(1..=24));
+    }
+}
+
+#[test]
+fn a_bucket_outlives_many_small_changes() {
+    let heights = Vec::from_iter(12..=40);
+    assert_equals_model(&ledgers::parameters(32), &ledgers::churn(40, 2, 24), &heights);
+}
+
+#[test]
+fn a_digest_may_take_several_steps() {
+    // At the largest capacity, a step is 512 edits.
+    assert_equals_model(&ledgers::parameters(1024), &ledgers::churn(2, 700, 1401), &[2]);
+}
