@@ -3,26 +3,43 @@
 NATIVE := node_modules/.native
 FORGE := $(NATIVE)/forge
 FOUNDRY_STAMP := $(NATIVE)/.installed
+MEASURE_GAS := $(FORGE) test --match-contract GasTest --gas-snapshot-emit true
 
-.PHONY: foundry artifacts lint-contracts test-contracts coverage-contracts
+.PHONY: foundry artifacts gas-snapshot lint-contracts test-contracts coverage-contracts
 
 foundry: $(FOUNDRY_STAMP) ## Install the pinned Foundry, solc and Solidity libraries
 
-$(FOUNDRY_STAMP): package.json package-lock.json tools/link-foundry.sh
+$(FOUNDRY_STAMP): package.json package-lock.json tools/link-foundry.js
 	npm ci --include=dev --include=optional
-	tools/link-foundry.sh
+	node tools/link-foundry.js
 	touch $@
 
 artifacts: foundry ## Export the compiled contracts for the Rust bindings
 	$(FORGE) build contracts
 	node tools/export-artifacts.js
 
-lint-contracts: foundry ## Check the Solidity, its tools, and that what is generated from it is up to date
+gas-snapshot: foundry ## Measure gas and rewrite snapshots/gas.json
+	rm -rf snapshots
+	$(MEASURE_GAS)
+
+# contracts/ is built alone first: forge-std alone exceeds the number of warnings that solc will report.
+lint-contracts: foundry ## Check the Solidity, its tools, the artifacts and the gas snapshot
 	$(FORGE) fmt --check
 	node_modules/.bin/tsc --project tools
 	node_modules/.bin/oxlint --deny-warnings tools
-	$(FORGE) build
+	$(FORGE) build contracts
 	node tools/export-artifacts.js --check
+	$(FORGE) build
+	$(FORGE) lint --deny notes
+	rm -rf cache/snapshots
+	FOUNDRY_SNAPSHOTS=cache/snapshots $(MEASURE_GAS)
+	@diff -r snapshots cache/snapshots || { echo 'the gas snapshot is out of date: run `make gas-snapshot`' >&2; exit 1; }
 
 test-contracts: foundry ## Run the Forge tests
 	$(FORGE) test
+
+# Coverage compiles without the optimizer, so gas budgets do not apply.
+coverage-contracts: foundry ## Fail unless the tests reach every line, branch and function of contracts/
+	$(FORGE) coverage --no-match-contract 'GasTest|Invariants' --no-match-coverage '^(test|script)/' \
+		--report summary --report lcov
+	@! grep -E '^(DA:[0-9]+,0|FNDA:0,.*|BRDA:.*,(0|-))$$' lcov.info

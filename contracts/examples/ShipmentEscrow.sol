@@ -13,11 +13,12 @@ contract ShipmentEscrow {
     using LedgerFacts for TrustPolicy;
 
     address payable public immutable BUYER;
-    address payable public immutable SELLER;
     uint64 public immutable DEADLINE;
     FactAddress public immutable SHIPMENT;
     bytes32 public immutable SHIPPED_RECORD_SHA256;
 
+    /// @dev These two share a slot, so settling changes a slot instead of paying for a new one.
+    address payable public seller;
     bool public settled;
     TrustPolicy private _policy;
 
@@ -34,14 +35,14 @@ contract ShipmentEscrow {
         string memory namespace,
         bytes memory key,
         bytes32 shippedRecordSha256,
-        address payable seller,
+        address payable seller_,
         uint64 deadline
     ) payable {
         policy.validate();
-        if (seller == address(0)) revert ZeroSeller();
+        if (seller_ == address(0)) revert ZeroSeller();
         _policy = policy;
         BUYER = payable(msg.sender);
-        SELLER = seller;
+        seller = seller_;
         DEADLINE = deadline;
         SHIPMENT = FactAddresses.state(namespace, key);
         SHIPPED_RECORD_SHA256 = shippedRecordSha256;
@@ -50,7 +51,7 @@ contract ShipmentEscrow {
     /// @notice Pays the seller. Anyone may bring the proof.
     function release(PresenceProof calldata proof) external {
         if (sha256(_policy.provenValue(SHIPMENT, proof)) != SHIPPED_RECORD_SHA256) revert NotShipped();
-        _settle(SELLER);
+        _settle(seller);
     }
 
     /// @notice Repays the buyer once the deadline has come.

@@ -3,8 +3,6 @@ pragma solidity ^0.8.27;
 
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 
-import {Encoding} from "./Encoding.sol";
-
 /// @title Membership in an RSA accumulator
 library Accumulator {
     /// @dev The RSA-2048 challenge number, whose factors nobody is known to have.
@@ -29,7 +27,7 @@ library Accumulator {
         bytes memory modulus = MODULUS;
         if (witness.length != ELEMENT_BYTES || !_isReducedAndNonZero(witness, modulus)) revert InvalidWitness();
 
-        bytes32 candidate = Encoding.tagged("prime", abi.encodePacked(uint32(element.length), element, counter));
+        bytes32 candidate = sha256(abi.encodePacked("porthole/v1/prime\x00", uint32(element.length), element, counter));
         uint256 prime = uint256(candidate) | TOP_AND_BOTTOM_BITS;
         (bool succeeded, bytes memory accumulator) = Math.tryModExp(witness, abi.encode(prime), modulus);
         if (!succeeded) revert ModExpFailed();
@@ -37,15 +35,10 @@ library Accumulator {
     }
 
     function _isReducedAndNonZero(bytes calldata witness, bytes memory modulus) private pure returns (bool) {
-        uint256[8] memory words = abi.decode(witness, (uint256[8]));
-        uint256[8] memory limits = abi.decode(modulus, (uint256[8]));
-        bool below = false;
-        uint256 anyBits = 0;
-        // From the least significant word up, so that the most significant difference has the last say.
-        for (uint256 i = words.length; i > 0; --i) {
-            if (words[i - 1] != limits[i - 1]) below = words[i - 1] < limits[i - 1];
-            anyBits |= words[i - 1];
+        if (keccak256(witness) == keccak256(new bytes(ELEMENT_BYTES))) return false;
+        for (uint256 i = 0; i < ELEMENT_BYTES; ++i) {
+            if (witness[i] != modulus[i]) return witness[i] < modulus[i];
         }
-        return below && anyBits != 0;
+        return false;
     }
 }

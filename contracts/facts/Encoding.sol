@@ -4,12 +4,9 @@ pragma solidity ^0.8.27;
 import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
 /// @title How Porthole lays out what it hashes
-/// @dev Numbers are eight big-endian bytes unless the format says otherwise.
+/// @dev Every hash is SHA-256 of a tag and then fields. Numbers are big-endian, and eight bytes wide except in the
+/// hash that gives a prime.
 library Encoding {
-    function tagged(string memory tag, bytes memory fields) internal pure returns (bytes32) {
-        return sha256(bytes.concat("porthole/v1/", bytes(tag), hex"00", fields));
-    }
-
     /// @dev A field of variable length, preceded by that length.
     function sized(bytes memory field) internal pure returns (bytes memory) {
         return abi.encodePacked(SafeCast.toUint64(field.length), field);

@@ -42,6 +42,6 @@ library FactAddresses {
     }
 
     function _address(bytes memory kind, bytes memory fields) private pure returns (FactAddress) {
-        return FactAddress.wrap(Encoding.tagged("address", bytes.concat(Encoding.sized(kind), fields)));
+        return FactAddress.wrap(sha256(bytes.concat("porthole/v1/address\x00", Encoding.sized(kind), fields)));
     }
 }

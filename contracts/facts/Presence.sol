@@ -42,25 +42,27 @@ library Presence {
     {
         if (proof.path.length > ADDRESS_BITS) revert PathTooLong();
         bytes32 root = _root(_leaf(proof, factAddress), factAddress, proof.path);
-        return Encoding.tagged("digest", abi.encodePacked(parametersHash, height, proof.blockHash, root));
+        return sha256(abi.encodePacked("porthole/v1/digest\x00", parametersHash, height, proof.blockHash, root));
     }
 
     function _leaf(PresenceProof calldata proof, FactAddress factAddress) private view returns (bytes32) {
-        bytes memory content = abi.encodePacked(sha256(proof.value), proof.blockNumber, uint64(proof.txIndex));
-        bytes32 fact = Encoding.tagged(
-            "fact", bytes.concat(FactAddress.unwrap(factAddress), content, Encoding.sized(bytes(proof.txId)))
-        );
-        bytes32 factsHash = Encoding.tagged("accumulator", Accumulator.fromWitness(fact, proof.counter, proof.witness));
-        return Encoding.tagged("leaf", abi.encode(factsHash, proof.addressesHash));
+        bytes memory version =
+            abi.encodePacked(proof.blockNumber, uint64(proof.txIndex), Encoding.sized(bytes(proof.txId)));
+        bytes32 fact = sha256(abi.encodePacked("porthole/v1/fact\x00", factAddress, sha256(proof.value), version));
+        bytes memory facts = Accumulator.fromWitness(fact, proof.counter, proof.witness);
+        bytes32 factsHash = sha256(abi.encodePacked("porthole/v1/accumulator\x00", facts));
+        return sha256(abi.encodePacked("porthole/v1/leaf\x00", factsHash, proof.addressesHash));
     }
 
     /// @dev The address gives each turn, so a prover cannot point at another bucket.
     function _root(bytes32 leaf, FactAddress factAddress, bytes32[] calldata path) private pure returns (bytes32 node) {
         node = leaf;
-        for (uint256 depth = path.length; depth > 0; --depth) {
-            bool isRight = (uint256(FactAddress.unwrap(factAddress)) >> (ADDRESS_BITS - depth)) & 1 == 1;
-            bytes32 sibling = path[depth - 1];
-            node = Encoding.tagged("node", isRight ? abi.encode(sibling, node) : abi.encode(node, sibling));
+        // The address's first bits, one for each level, so that the lowest is the turn nearest the leaf.
+        uint256 turns = uint256(FactAddress.unwrap(factAddress)) >> (ADDRESS_BITS - path.length);
+        for (uint256 depth = path.length; depth > 0; turns >>= 1) {
+            bytes32 sibling = path[--depth];
+            (bytes32 left, bytes32 right) = turns & 1 == 0 ? (node, sibling) : (sibling, node);
+            node = sha256(abi.encodePacked("porthole/v1/node\x00", left, right));
         }
     }
 }

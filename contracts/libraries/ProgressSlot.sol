@@ -6,42 +6,46 @@ import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
 import {Currency, Progress} from "../interfaces/ILedgerState.sol";
 
-/// @dev `Progress` in one slot. An array of claims would start a slot of its own.
+/// @dev `Progress` in one slot, where an array of claims would start a slot of its own.
+/// @param claims Three claims, the newest in the lowest bits. Each is a 32-bit view index above a 40-bit time.
 struct StoredProgress {
     uint32 endorsedEnd;
-    uint32 newestView;
-    uint40 newestAt;
-    uint32 middleView;
-    uint40 middleAt;
-    uint32 oldestView;
-    uint40 oldestAt;
+    uint216 claims;
 }
 
 /// @title A key's endorsements and currency claims in one segment
 library ProgressSlot {
+    uint256 private constant TIME_BITS = 40;
+    uint256 private constant CLAIM_BITS = 32 + TIME_BITS;
+
     /// @dev Only ever moves forward, so replaying an old attestation takes nothing away.
     function advance(StoredProgress storage self, uint32 viewIndex, uint64 currentAt) internal {
-        if (viewIndex >= self.endorsedEnd) self.endorsedEnd = viewIndex + 1;
+        (uint32 endorsedEnd, uint216 claims) = (self.endorsedEnd, self.claims);
+        if (viewIndex >= endorsedEnd) endorsedEnd = viewIndex + 1;
 
         // A claim about the future would keep the view fresh after the member had fallen silent.
         uint40 claimedAt = SafeCast.toUint40(Math.min(currentAt, block.timestamp));
-        if (claimedAt <= self.newestAt) return;
-
-        if (viewIndex != self.newestView) {
-            (self.oldestView, self.oldestAt, self.middleView, self.middleAt) =
-            (self.middleView, self.middleAt, self.newestView, self.newestAt);
+        (uint32 newestView, uint40 newestAt) = _lowest(claims);
+        if (claimedAt > newestAt) {
+            // A claim replaces the newest if it is about the same view, and otherwise pushes out the oldest.
+            if (viewIndex == newestView) claims >>= CLAIM_BITS;
+            claims = claims << CLAIM_BITS | uint216(viewIndex) << TIME_BITS | claimedAt;
         }
-        (self.newestView, self.newestAt) = (viewIndex, claimedAt);
+        (self.endorsedEnd, self.claims) = (endorsedEnd, claims);
     }
 
-    function unpack(StoredProgress storage self) internal view returns (Progress memory) {
-        return Progress({
-            endorsedEnd: self.endorsedEnd,
-            claims: [
-                Currency({viewIndex: self.newestView, currentAt: self.newestAt}),
-                Currency({viewIndex: self.middleView, currentAt: self.middleAt}),
-                Currency({viewIndex: self.oldestView, currentAt: self.oldestAt})
-            ]
-        });
+    function unpack(StoredProgress storage self) internal view returns (Progress memory progress) {
+        progress.endorsedEnd = self.endorsedEnd;
+        uint216 claims = self.claims;
+        for (uint256 i = 0; i < progress.claims.length; ++i) {
+            Currency memory claim = progress.claims[i];
+            (claim.viewIndex, claim.currentAt) = _lowest(claims);
+            claims >>= CLAIM_BITS;
+        }
+    }
+
+    function _lowest(uint216 claims) private pure returns (uint32 viewIndex, uint40 currentAt) {
+        // forge-lint: disable-next-line(unsafe-typecast) the casts cut the two fields out
+        return (uint32(claims >> TIME_BITS), uint40(claims));
     }
 }

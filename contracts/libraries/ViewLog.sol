@@ -26,9 +26,12 @@ library ViewLog {
         // If the height is there, its index is in [first, end). Once a probe undershoots, the stride is capped by
         // half of what is left, and the gallop becomes a bisection.
         for (uint256 stride = 1; first < end; stride *= 2) {
-            uint32 half = (end - first - 1) / 2 + 1;
-            // forge-lint: disable-next-line(unsafe-typecast) at most `half`, a uint32
-            uint32 probe = end - uint32(Math.min(stride, half));
+            uint32 probe;
+            // `first < end`, and the step is from 1 to `end - first`.
+            unchecked {
+                uint32 half = (end - first - 1) / 2 + 1;
+                probe = end - uint32(Math.min(stride, half));
+            }
             uint64 probed = views[probe].height;
             if (probed == height) return (true, probe);
             if (probed < height) first = probe + 1;
