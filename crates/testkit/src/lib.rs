@@ -1,5 +1,12 @@
 //! Recorded ledgers and test servers shared by Porthole's tests.
 
+mod block_file;
+mod organisation;
+mod peer;
+pub mod protos;
 mod recording;
 
+pub use block_file::flag_valid;
+pub use organisation::{KeyKind, Organisation};
+pub use peer::{Behaviour, Peer};
 pub use recording::Recording;
