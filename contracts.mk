@@ -3,6 +3,7 @@
 NATIVE := node_modules/.native
 FORGE := $(NATIVE)/forge
 FOUNDRY_STAMP := $(NATIVE)/.installed
+BUILD_CONTRACTS := FOUNDRY_PROFILE=artifacts $(FORGE) build contracts
 MEASURE_GAS := $(FORGE) test --match-contract GasTest --gas-snapshot-emit true
 
 .PHONY: foundry artifacts gas-snapshot lint-contracts test-contracts coverage-contracts
@@ -15,19 +16,19 @@ $(FOUNDRY_STAMP): package.json package-lock.json tools/link-foundry.js
 	touch $@
 
 artifacts: foundry ## Export the compiled contracts for the Rust bindings
-	$(FORGE) build contracts
+	$(BUILD_CONTRACTS)
 	node tools/export-artifacts.js
 
 gas-snapshot: foundry ## Measure gas and rewrite snapshots/gas.json
 	rm -rf snapshots
 	$(MEASURE_GAS)
 
-# contracts/ is built alone first: forge-std alone exceeds the number of warnings that solc will report.
+# The build must precede `forge lint`, which otherwise caches artifacts that lack bytecode.
 lint-contracts: foundry ## Check the Solidity, its tools, the artifacts and the gas snapshot
 	$(FORGE) fmt --check
 	node_modules/.bin/tsc --project tools
 	node_modules/.bin/oxlint --deny-warnings tools
-	$(FORGE) build contracts
+	$(BUILD_CONTRACTS)
 	node tools/export-artifacts.js --check
 	$(FORGE) build
 	$(FORGE) lint --deny notes

@@ -19,7 +19,7 @@ const CONTRACTS = {
  * @returns {string} only what is the same in every checkout
  */
 function render(contract) {
-  const compiled = path.join(ROOT, "out", `${contract}.sol`, `${contract}.json`);
+  const compiled = path.join(ROOT, "cache", "artifacts", "out", `${contract}.sol`, `${contract}.json`);
   /** @type {{ abi: unknown[], bytecode: { object: string } }} */
   const { abi, bytecode } = JSON.parse(fs.readFileSync(compiled, "utf8"));
   return `${JSON.stringify({ abi, bytecode: { object: bytecode.object } }, null, 2)}\n`;

@@ -15,8 +15,8 @@ struct StoredProgress {
 
 /// @title A key's endorsements and currency claims in one segment
 library ProgressSlot {
-    uint256 private constant TIME_BITS = 40;
-    uint256 private constant CLAIM_BITS = 32 + TIME_BITS;
+    uint8 private constant TIME_BITS = 40;
+    uint8 private constant CLAIM_BITS = 32 + TIME_BITS;
 
     /// @dev Only ever moves forward, so replaying an old attestation takes nothing away.
     function advance(StoredProgress storage self, uint32 viewIndex, uint64 currentAt) internal {
