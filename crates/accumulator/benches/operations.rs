@@ -1,6 +1,6 @@
 //! CPU time for each operation on one thread, beside the baseline B: a plain GMP hash-to-prime
 //! and one exponentiation. Run `cargo bench -p porthole-accumulator`, and again with
-//! `PORTHOLE_PORTABLE=1`.
+//! `PORTHOLE_PORTABLE=1`. Words after `--` select the rows that contain them.
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -80,6 +80,9 @@ fn plain_prime(element: &[u8]) -> Integer {
 
 /// Prints the best of five runs, divided by the number of operations in a run.
 fn report<T>(name: &str, operations: usize, run: impl Fn() -> T) {
+    if std::env::args().skip(1).any(|word| word != "--bench" && !name.contains(&word)) {
+        return;
+    }
     let best = (0..5).map(|_| cpu_time(&run)).fold(Duration::MAX, Duration::min);
     println!("{:>10.1} us  {name}", best.as_secs_f64() * 1e6 / operations as f64);
 }

@@ -2,9 +2,11 @@
 
 use crate::group::{BASE, Element};
 use crate::prime::{PRIME_BITS, product};
-use crate::{ELEMENT_BYTES, Error, Prime, arithmetic};
+use crate::{ELEMENT_BYTES, Error, MembershipWitness, Prime, arithmetic};
 
 /// A commitment to a set of primes: the base raised to their product.
+///
+/// It cannot tell which primes it holds, so one that is given twice is held twice.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Accumulator(pub(crate) Element);
 
@@ -14,6 +16,9 @@ pub struct Job<'a> {
     /// The whole set.
     pub members: &'a [Prime],
     /// The accumulator of `members[..n]`, and `n`, if the caller has it.
+    ///
+    /// It is used when extending it is cheaper than starting afresh, and is trusted to be right.
+    /// An `n` beyond the end of `members` is ignored.
     pub prefix: Option<(&'a Accumulator, usize)>,
 }
 
@@ -40,12 +45,55 @@ impl Accumulator {
     }
 
     /// The accumulator of this set together with `primes`.
+    ///
+    /// ```
+    /// # use porthole_accumulator::{Accumulator, Prime};
+    /// # let [alice, bob, carol] = [b"a", b"b", b"c"].map(|name| Prime::find(name).0);
+    /// let grown = Accumulator::of(&[alice]).add(&[bob, carol]);
+    /// assert_eq!(grown, Accumulator::of(&[carol, bob, alice]));
+    /// ```
     #[must_use]
     pub fn add(&self, primes: &[Prime]) -> Self {
         Self(self.0.pow(&product(primes)))
     }
 
-    /// The accumulator of each job's members, in order.
+    /// The accumulator of this set without `prime`, given the witness that it is a member.
+    ///
+    /// With no trapdoor, the work lies in making that witness. To delete several primes from a
+    /// set that you hold, call [`Accumulator::of`] on those that remain.
+    ///
+    /// ```
+    /// # use porthole_accumulator::{Accumulator, MembershipWitness, Prime};
+    /// # let [alice, bob, carol] = [b"a", b"b", b"c"].map(|name| Prime::find(name).0);
+    /// let members = [alice, bob, carol];
+    /// let witness = MembershipWitness::new(&members, &bob)?;
+    /// let shrunk = Accumulator::of(&members).delete(&bob, &witness)?;
+    /// assert_eq!(shrunk, Accumulator::of(&[alice, carol]));
+    /// # Ok::<(), porthole_accumulator::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidWitness`] if `witness` does not show `prime` to be in this accumulator.
+    pub fn delete(&self, prime: &Prime, witness: &MembershipWitness) -> Result<Self, Error> {
+        witness.verify(self, prime).then(|| Self(witness.0.clone())).ok_or(Error::InvalidWitness)
+    }
+
+    /// The accumulator of each job's members, in order, on this thread.
+    ///
+    /// Jobs of like cost share vector lanes, so a batch of some dozens or more costs the least for
+    /// each. To use several threads, give each its own batch.
+    ///
+    /// ```
+    /// # use porthole_accumulator::{Accumulator, Job, Prime};
+    /// # let [alice, bob, carol] = [b"a", b"b", b"c"].map(|name| Prime::find(name).0);
+    /// let known = Accumulator::of(&[alice]);
+    /// let built = Accumulator::build_each(&[
+    ///     Job { members: &[alice, bob], prefix: Some((&known, 1)) },
+    ///     Job { members: &[carol], prefix: None },
+    /// ]);
+    /// assert_eq!(built, [known.add(&[bob]), Accumulator::of(&[carol])]);
+    /// ```
     pub fn build_each(jobs: &[Job<'_>]) -> Vec<Self> {
         let (mut extensions, mut rebuilds) = (Vec::new(), Vec::new());
         for job in jobs {
@@ -63,7 +111,12 @@ impl Accumulator {
         jobs.iter().filter_map(result).map(Self).collect()
     }
 
-    /// Reads exactly [`ELEMENT_BYTES`] big-endian bytes, above zero and below the modulus.
+    /// Reads what [`to_bytes`](Self::to_bytes) wrote.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::WrongLength`] unless there are exactly [`ELEMENT_BYTES`], and [`Error::OutOfRange`]
+    /// for zero or a number not below the modulus.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         Element::from_bytes(bytes).map(Self)
     }

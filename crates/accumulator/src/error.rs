@@ -24,4 +24,7 @@ pub enum Error {
     /// The operation needs the prime to be outside the set.
     #[error("the prime is a member of the set, or shares a factor with one")]
     AlreadyAMember,
+    /// The witness to be used or updated does not hold for the accumulator and prime given.
+    #[error("the witness does not hold for this accumulator and prime")]
+    InvalidWitness,
 }

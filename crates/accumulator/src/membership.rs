@@ -1,14 +1,21 @@
 //! Proof that a prime is in the set.
 
+use rug::Integer;
+
 use crate::group::Element;
+use crate::prime::product;
 use crate::{Accumulator, ELEMENT_BYTES, Error, Prime};
 
 /// Shows that a prime is in a set: the accumulator of all the other members.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct MembershipWitness(Element);
+pub struct MembershipWitness(pub(crate) Element);
 
 impl MembershipWitness {
     /// The witness that `prime` is one of `members`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAMember`] if it is not.
     pub fn new(members: &[Prime], prime: &Prime) -> Result<Self, Error> {
         let position =
             members.iter().position(|member| member == prime).ok_or(Error::NotAMember)?;
@@ -18,6 +25,9 @@ impl MembershipWitness {
     }
 
     /// The one accumulator in which this witness shows `prime` to be.
+    ///
+    /// A proof can leave the accumulator out if the verifier checks this result some other way,
+    /// such as against a hash.
     pub fn accumulator(&self, prime: &Prime) -> Accumulator {
         Accumulator(self.0.pow(&prime.to_integer()))
     }
@@ -28,7 +38,58 @@ impl MembershipWitness {
         self.accumulator(prime) == *accumulator
     }
 
-    /// Reads exactly [`ELEMENT_BYTES`] big-endian bytes, above zero and below the modulus.
+    /// This witness, for the accumulator that has since gained `added`.
+    ///
+    /// ```
+    /// # use porthole_accumulator::{Accumulator, MembershipWitness, Prime};
+    /// # let [alice, bob, carol] = [b"a", b"b", b"c"].map(|name| Prime::find(name).0);
+    /// let witness = MembershipWitness::new(&[alice, bob], &alice)?.after_add(&[carol]);
+    /// assert!(witness.verify(&Accumulator::of(&[alice, bob, carol]), &alice));
+    /// # Ok::<(), porthole_accumulator::Error>(())
+    /// ```
+    #[must_use]
+    pub fn after_add(&self, added: &[Prime]) -> Self {
+        Self(self.0.pow(&product(added)))
+    }
+
+    /// This witness of `prime`, for the accumulator `after` that has since lost `deleted`.
+    ///
+    /// ```
+    /// # use porthole_accumulator::{Accumulator, MembershipWitness, Prime};
+    /// # let [alice, bob, carol] = [b"a", b"b", b"c"].map(|name| Prime::find(name).0);
+    /// let witness = MembershipWitness::new(&[alice, bob, carol], &alice)?;
+    /// let after = Accumulator::of(&[alice, carol]);
+    /// assert!(witness.after_delete(&alice, &[bob], &after)?.verify(&after, &alice));
+    /// # Ok::<(), porthole_accumulator::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAMember`] if `prime` is among `deleted`, and [`Error::InvalidWitness`] if this
+    /// witness did not hold before the deletion.
+    pub fn after_delete(
+        &self,
+        prime: &Prime,
+        deleted: &[Prime],
+        after: &Accumulator,
+    ) -> Result<Self, Error> {
+        // With w^x = z^y and ax + by = 1, (w^b · z^a)^x = z^(by + ax) = z.
+        let (gcd, a, b) = prime.to_integer().extended_gcd(product(deleted), Integer::new());
+        if gcd != 1 {
+            return Err(Error::NotAMember);
+        }
+        Option::zip(self.0.signed_pow(&b), after.0.signed_pow(&a))
+            .map(|(left, right)| Self(left.mul(&right)))
+            .filter(|updated| updated.verify(after, prime))
+            .ok_or(Error::InvalidWitness)
+    }
+
+    /// Reads what [`to_bytes`](Self::to_bytes) wrote.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::WrongLength`] unless there are exactly [`ELEMENT_BYTES`], and [`Error::OutOfRange`]
+    /// for zero or a number not below the modulus.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         Element::from_bytes(bytes).map(Self)
     }

@@ -22,6 +22,8 @@ const ROWS: [usize; 29] = [
     512, 1024, 2048, 4096, 8192, 8192,
 ];
 
+const ENTRIES_AHEAD: usize = 8;
+
 /// Building a table takes about as long as doing without it this many times.
 const USES_TO_REPAY_A_TABLE: usize = 4;
 
@@ -111,15 +113,16 @@ impl<L: GroupLanes> Comb<L> {
                     factors.extend((dealt.len()..shares).map(|_| one));
                 }
             }
-            // The tables are too large for the cache, so each step fetches for the next.
-            let mut upcoming = factors.chunks(width);
+            // The tables are too large for the cache, so entries are fetched some way ahead.
+            let run_length = width * (ENTRIES_AHEAD / width).max(1);
+            let mut upcoming = factors.chunks(run_length);
             let mut prefetch =
                 || upcoming.next().into_iter().flatten().for_each(|entry| lanes.prefetch(entry));
             prefetch();
             lanes.square(&mut batch);
-            for step in factors.chunks(width) {
+            for run in factors.chunks(run_length) {
                 prefetch();
-                lanes.multiply(&mut batch, step);
+                run.chunks(width).for_each(|step| lanes.multiply(&mut batch, step));
             }
         }
 

@@ -1,16 +1,12 @@
-//! The Baillie-PSW test as it is defined, for odd numbers above 1 of any size.
+//! The two halves of Baillie-PSW as they are defined, for odd numbers above 1 of any size.
 //!
-//! It finds safe primes, and is the standard that the batched test is held to. GMP's own test is
+//! They find safe primes, and are the standard that the batched test is held to. GMP's own test is
 //! not used, because it differs between versions.
 
 use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::selfridge_discriminant;
-
-pub(crate) fn baillie_psw(n: &Integer) -> bool {
-    strong_base_two(n) && strong_lucas(n)
-}
 
 pub(crate) fn strong_base_two(n: &Integer) -> bool {
     let minus_one = Integer::from(n - 1);

@@ -15,12 +15,10 @@ pub(super) fn from_words<const LIMBS: usize>(words: &[u64]) -> [u64; LIMBS] {
 
 /// Drops any bits that do not fit.
 pub(super) fn to_words<const WORDS: usize>(limbs: &[u64]) -> [u64; WORDS] {
-    let mut words = [0; WORDS];
-    for (index, &limb) in limbs.iter().enumerate() {
-        let bit = index * LIMB_BITS as usize;
-        let shifted = u128::from(limb) << (bit % 64);
-        let halves = [shifted as u64, (shifted >> 64) as u64];
-        words.iter_mut().skip(bit / 64).zip(halves).for_each(|(word, half)| *word |= half);
-    }
-    words
+    let limb = |index: usize| u128::from(limbs.get(index).copied().unwrap_or(0));
+    array::from_fn(|word| {
+        let (first, skipped) = (64 * word / LIMB_BITS as usize, 64 * word % LIMB_BITS as usize);
+        let joined = (limb(first + 2) << LIMB_BITS | limb(first + 1)) << LIMB_BITS | limb(first);
+        (joined >> skipped) as u64
+    })
 }

@@ -55,7 +55,11 @@ impl CandidateLanes for Portable {
         b: &Self::Numbers,
         c: &Self::Numbers,
     ) -> Self::Numbers {
-        array::from_fn(|i| moduli[i].n.sum(moduli[i].reduce(product(a[i], b[i])), c[i]))
+        let mut sums = *c;
+        for (lane, (sum, modulus)) in sums.iter_mut().zip(moduli).enumerate() {
+            *sum = modulus.n.sum(modulus.reduce(product(a[lane], b[lane])), *sum);
+        }
+        sums
     }
 }
 

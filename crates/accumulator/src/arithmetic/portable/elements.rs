@@ -1,6 +1,7 @@
 //! Multiplication modulo N, one element at a time, by GMP.
 
 use std::hint::black_box;
+use std::sync::LazyLock;
 
 use rug::integer::Order;
 use rug::{Assign, Integer};
@@ -15,6 +16,23 @@ pub(in crate::arithmetic) struct Workspace {
     value: Integer,
     factor: Integer,
     product: Integer,
+}
+
+/// Pairs of `k` and `2^k mod N`.
+static FOLDS: LazyLock<[(u32, Integer); 2]> =
+    LazyLock::new(|| [49 * 64, 41 * 64].map(|bit| (bit, (Integer::from(1) << bit) % &*MODULUS)));
+
+impl Workspace {
+    /// Sets `value` to `product` modulo N. GMP multiplies faster than it divides, so most of the
+    /// excess is folded down by multiplication first.
+    fn reduce(&mut self) {
+        for (bit, weight) in FOLDS.iter() {
+            self.factor.assign(&self.product >> bit);
+            self.product.keep_bits_mut(*bit);
+            self.product += &self.factor * weight;
+        }
+        self.value.assign(&self.product % &*MODULUS);
+    }
 }
 
 impl GroupLanes for Portable {
@@ -42,17 +60,18 @@ impl GroupLanes for Portable {
 
     fn square(self, batch: &mut Workspace) {
         batch.product.assign(batch.value.square_ref());
-        batch.value.assign(&batch.product % &*MODULUS);
+        batch.reduce();
     }
 
     fn multiply(self, batch: &mut Workspace, entries: &[&Self::Entry]) {
         batch.factor.assign_digits(entries[0], Order::Lsf);
         batch.product.assign(&batch.value * &batch.factor);
-        batch.value.assign(&batch.product % &*MODULUS);
+        batch.reduce();
     }
 
     fn prefetch(self, entry: &Self::Entry) {
-        black_box(entry[0]);
+        // There is no portable prefetch, but one load from each cache line overlaps the misses.
+        black_box(entry[0] ^ entry[8] ^ entry[16] ^ entry[24] ^ entry[31]);
     }
 
     fn powers(self, terms: &[(&Element, Integer)]) -> Vec<Element> {
