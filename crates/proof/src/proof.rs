@@ -44,6 +44,16 @@ pub enum Claim {
     Absent(Box<Absence>),
 }
 
+impl Claim {
+    /// The fact that is claimed, or `None` if absence is.
+    pub fn fact(&self) -> Option<&Fact> {
+        match self {
+            Self::Present(presence) => Some(&presence.fact),
+            Self::Absent(_) => None,
+        }
+    }
+}
+
 /// Evidence that a fact is in the bucket's accumulator of facts.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

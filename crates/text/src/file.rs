@@ -1,7 +1,7 @@
 //! The one place that turns a file into text.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
@@ -94,6 +94,24 @@ fn setting_on_last_line(text: &str) -> Option<&str> {
     let (before_value, _) = text.rsplit('\n').next()?.rsplit_once('=')?;
     let name = before_value.trim_end().rsplit([' ', '\t', '{', ',']).next()?;
     name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_').then_some(name)
+}
+
+/// Creates a file that only its owner can read. It never replaces one, which might hold a key.
+pub fn write_secret(path: &Path, text: &str) -> Result<(), FileError> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    let file = options.write(true).create_new(true).open(path);
+    file.and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_all()))
+        .map_err(|error| FileError::new(path, error))
+}
+
+/// Checks a settings file's `format`.
+pub fn check_format(found: u32, known: u32) -> Result<(), String> {
+    if found != known {
+        return Err(format!("`format` is {found}, and this version of Porthole reads {known}"));
+    }
+    Ok(())
 }
 
 /// Resolves a `path` that was written in `file` against that file's folder.

@@ -6,5 +6,5 @@ mod file;
 mod printable;
 pub mod trimmed;
 
-pub use file::{FileError, beside, decode, read_text, read_toml};
-pub use printable::{excerpt, printable};
+pub use file::{FileError, beside, check_format, decode, read_text, read_toml, write_secret};
+pub use printable::{excerpt, printable, printable_json};
