@@ -1,0 +1,96 @@
+//! What a verified read returns.
+
+use std::fmt;
+use std::time::Duration;
+
+use alloy_sol_types::SolValue;
+use porthole_board::abi::PresenceProof;
+use porthole_proof::{Claim, Fact, Hash, Proof};
+
+use crate::AgentFailure;
+
+/// A view that meets the policy.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct View {
+    /// Its position on the board.
+    pub index: u32,
+    /// The number of ledger blocks that it covers.
+    pub height: u64,
+    /// The digest of the ledger at that height.
+    pub digest: Hash,
+    /// The Ethereum block in which it was published.
+    pub ethereum_block: u64,
+    /// How long ago that was. This says nothing about how old its state is.
+    pub published_ago: Duration,
+    /// How long ago it was last the ledger's current state, on the word of as many members as the
+    /// policy needs. `None` if too few say.
+    pub age: Option<Duration>,
+    /// The pinned members who have endorsed it.
+    pub endorsers: Vec<String>,
+}
+
+/// How the committee on chain differs from the pinned one. Only pinned members count regardless.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct CommitteeChange {
+    /// The addresses of members who are not pinned.
+    pub joined: Vec<String>,
+    /// The names of pinned members whose key has left the committee.
+    pub left: Vec<String>,
+}
+
+impl fmt::Display for CommitteeChange {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("the committee on chain differs from the trust file")?;
+        for (what, who) in [("no longer on it", &self.left), ("not pinned", &self.joined)] {
+            if !who.is_empty() {
+                write!(out, "; {what}: {}", who.join(", "))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A verified answer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The proof, which holds under `view`.
+    pub proof: Proof,
+    /// The view.
+    pub view: View,
+    /// The height of a newer view that meets the policy too, under which the address may hold
+    /// something else. Only [`Client::verify`](crate::Client::verify) can find one.
+    pub superseded_at: Option<u64>,
+    /// Set if the committee on chain is not the pinned one.
+    pub committee_change: Option<CommitteeChange>,
+    /// The agents that were passed over before one gave this proof.
+    pub passed_over: Vec<AgentFailure>,
+}
+
+impl Answer {
+    /// What the address holds, or `None` if it is proven to hold nothing.
+    pub fn fact(&self) -> Option<&Fact> {
+        self.proof.claim.fact()
+    }
+
+    /// `abi.encode` of the `PresenceProof` that the Solidity library `LedgerFacts` takes, or `None`
+    /// for a proof of absence.
+    pub fn calldata(&self) -> Option<Vec<u8>> {
+        let Claim::Present(presence) = &self.proof.claim else { return None };
+        let proof = PresenceProof {
+            viewIndex: self.view.index,
+            blockHash: self.proof.block_hash.0.into(),
+            value: presence.fact.value.clone().into(),
+            blockNumber: presence.fact.block,
+            txIndex: presence.fact.tx,
+            txId: presence.fact.tx_id.clone(),
+            counter: presence.counter,
+            witness: presence.witness.into(),
+            addressesHash: presence.addresses_hash.0.into(),
+            path: self.proof.path.iter().map(|hash| hash.0.into()).collect(),
+        };
+        Some(proof.abi_encode())
+    }
+}

@@ -1,0 +1,47 @@
+//! What a client demands of a view.
+
+use std::time::Duration;
+
+use crate::Error;
+
+/// Which views will do. By default: endorsed by every pinned member, as of Ethereum's finalized
+/// block, and of any age.
+#[derive(Clone, Debug, Default)]
+pub struct Policy {
+    pub(crate) collusion: Option<usize>,
+    pub(crate) at_block: Option<u64>,
+    pub(crate) max_age: Option<Duration>,
+    pub(crate) unfinalized: bool,
+}
+
+impl Policy {
+    /// Assumes that at most `members` collude, and so asks for one endorsement more than that.
+    pub fn collusion(self, members: usize) -> Self {
+        Self { collusion: Some(members), ..self }
+    }
+
+    /// Considers only the views published up to this Ethereum block.
+    pub fn at_block(self, number: u64) -> Self {
+        Self { at_block: Some(number), ..self }
+    }
+
+    /// Demands that as many members as must endorse say that the view, or an earlier one, was the
+    /// ledger's current state within `age` of now. Without it, a view can be arbitrarily old.
+    pub fn max_age(self, age: Duration) -> Self {
+        Self { max_age: Some(age), ..self }
+    }
+
+    /// Reads views and endorsements at Ethereum's latest block, which a reorg may undo.
+    pub fn unfinalized(self) -> Self {
+        Self { unfinalized: true, ..self }
+    }
+
+    /// How many of `pinned` members must endorse.
+    pub(crate) fn needed(&self, pinned: usize) -> Result<usize, Error> {
+        match self.collusion {
+            None => Ok(pinned),
+            Some(collusion) if collusion < pinned => Ok(collusion + 1),
+            Some(collusion) => Err(Error::Collusion { collusion, pinned }),
+        }
+    }
+}
