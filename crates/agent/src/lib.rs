@@ -1,1 +1,19 @@
 //! The Porthole agent: follows a ledger, publishes views, disputes and serves proofs.
+//!
+//! Three loops share one store: `follow` appends blocks, `watch` pays what [`duty`] says is owed to
+//! the board, and `api` serves proofs on threads of its own.
+//!
+//! Used by the `porthole` binary. It is not a stable interface.
+
+mod agent;
+mod api;
+mod check;
+mod config;
+pub mod duty;
+mod follow;
+mod metrics;
+mod watch;
+
+pub use agent::run;
+pub use check::{Finding, Verdict, check};
+pub use config::{Config, LogFormat, STARTER_CONFIG};

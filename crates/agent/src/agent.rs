@@ -1,0 +1,49 @@
+//! Starts the agent's parts, and stops them.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use porthole_board::unix_seconds;
+use porthole_store::Store;
+use tracing::info;
+
+use crate::Config;
+use crate::api::Api;
+use crate::follow::follow;
+use crate::metrics::Metrics;
+use crate::watch::Watch;
+
+/// Runs until `shutdown` completes, or until something needs an operator.
+///
+/// Stopping at any moment is safe, since the store commits atomically and nothing else is owed to
+/// memory. A clean stop only lets requests in flight finish.
+pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<()> {
+    let (key, source) = (config.key()?, config.source()?);
+    let parameters = &config.trust.parameters;
+    let store = Arc::new(Store::open(&config.settings.store, parameters)?);
+    let (height, last_hash) = store.tip()?;
+
+    let metrics = Arc::new(Metrics::new());
+    metrics.ledger_height.set(height);
+    metrics.certificate_expiry.set(source.certificate_expiry().map_or(0, unix_seconds));
+    info!(
+        version = env!("CARGO_PKG_VERSION"),
+        height,
+        board = %config.trust.board,
+        account = key.as_ref().map_or("none (read replica)".into(), |key| key.account().to_string()),
+        "starting",
+    );
+
+    let watch = Watch::new(config, key, store.clone(), metrics.clone())?;
+    let api = Api::start(config, store.clone(), metrics.clone())?;
+    let follower = source.follow(parameters.ledger().clone(), height, last_hash);
+    let status = follower.status.clone();
+    let outcome = tokio::select! {
+        outcome = follow(follower, store, metrics) => outcome,
+        outcome = watch.run(status) => outcome,
+        () = shutdown => Ok(()),
+    };
+    api.stop().await;
+    info!("stopped");
+    outcome
+}

@@ -1,0 +1,93 @@
+//! The `[api]` table.
+
+use std::collections::HashSet;
+use std::net::{Ipv4Addr, SocketAddr};
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow};
+use porthole_text::{beside, read_text, trimmed};
+use rustls::ServerConfig;
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use serde::Deserialize;
+use tokio_rustls::TlsAcceptor;
+
+use super::access::ClientConfig;
+
+const MAX_PEM_BYTES: usize = 1 << 20;
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ApiConfig {
+    #[serde(deserialize_with = "trimmed::parse")]
+    pub(crate) listen: SocketAddr,
+    tls_cert: Option<PathBuf>,
+    tls_key: Option<PathBuf>,
+    behind_tls_proxy: bool,
+    pub(super) max_connections: NonZero<u16>,
+    pub(super) workers: NonZero<u8>,
+    pub(crate) clients: Vec<ClientConfig>,
+}
+
+impl Default for ApiConfig {
+    fn default() -> Self {
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 7700).into(),
+            tls_cert: None,
+            tls_key: None,
+            behind_tls_proxy: false,
+            max_connections: const { NonZero::new(256).expect("not zero") },
+            workers: const { NonZero::new(2).expect("not zero") },
+            clients: Vec::new(),
+        }
+    }
+}
+
+impl ApiConfig {
+    pub(crate) fn check(&self) -> Result<(), String> {
+        if self.tls_cert.is_some() != self.tls_key.is_some() {
+            return Err("`tls_cert` and `tls_key` go together".into());
+        }
+        if !(self.listen.ip().is_loopback() || self.tls_cert.is_some() || self.behind_tls_proxy) {
+            return Err(format!(
+                "`listen` {} is not loopback, so tokens and values would travel unencrypted; set \
+                 `tls_cert` and `tls_key`, or `behind_tls_proxy`",
+                self.listen
+            ));
+        }
+        let mut tokens = HashSet::new();
+        match self.clients.iter().find(|client| !tokens.insert(client.token_sha256)) {
+            Some(client) => {
+                Err(format!("client {:?} has another client's `token_sha256`", client.name))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn resolve_paths(&mut self, config_file: &Path) {
+        for path in [&mut self.tls_cert, &mut self.tls_key].into_iter().flatten() {
+            *path = beside(config_file, path);
+        }
+    }
+
+    pub(crate) fn tls(&self) -> Result<Option<TlsAcceptor>> {
+        let (Some(cert), Some(key)) = (&self.tls_cert, &self.tls_key) else { return Ok(None) };
+        let chain = CertificateDer::pem_slice_iter(read_text(cert, MAX_PEM_BYTES)?.as_bytes())
+            .collect::<Result<Vec<_>, _>>()
+            .ok()
+            .filter(|chain| !chain.is_empty())
+            .with_context(|| format!("{}: holds no PEM certificate", cert.display()))?;
+        // The parser's error could quote a line of the key.
+        let private_key = PrivateKeyDer::from_pem_slice(read_text(key, MAX_PEM_BYTES)?.as_bytes())
+            .map_err(|_| anyhow!("{}: holds no unencrypted PEM private key", key.display()))?;
+        let server =
+            ServerConfig::builder_with_provider(porthole_board::http::tls_provider().into())
+                .with_safe_default_protocol_versions()?
+                .with_no_client_auth()
+                .with_single_cert(chain, private_key)
+                .context("`tls_key` does not go with `tls_cert`")?;
+        Ok(Some(Arc::new(server).into()))
+    }
+}

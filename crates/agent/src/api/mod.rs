@@ -1,0 +1,100 @@
+//! The HTTP API, on a runtime of its own so that no amount of querying holds up a dispute.
+
+mod access;
+mod config;
+mod routes;
+mod server;
+
+use std::net::{SocketAddr, TcpListener};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use porthole_store::Store;
+use tokio::runtime::{Builder, Runtime};
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use tracing::info;
+
+pub(crate) use self::config::ApiConfig;
+use self::server::Server;
+use crate::Config;
+use crate::metrics::Metrics;
+
+const MAX_METRICS_CONNECTIONS: usize = 16;
+const DRAIN_TIMEOUT: Duration = Duration::from_secs(5);
+
+pub(crate) struct Api {
+    /// `None` only once dropped.
+    runtime: Option<Runtime>,
+    stopping: CancellationToken,
+    tasks: TaskTracker,
+}
+
+impl Api {
+    pub(crate) fn start(config: &Config, store: Arc<Store>, metrics: Arc<Metrics>) -> Result<Self> {
+        let settings = &config.settings.api;
+        let runtime = Builder::new_multi_thread()
+            .thread_name("api")
+            .worker_threads(settings.workers.get().into())
+            .max_blocking_threads(settings.workers.get().into())
+            .on_thread_start(yield_to_the_rest_of_the_agent)
+            .enable_all()
+            .build()?;
+        let api = Self {
+            runtime: Some(runtime),
+            stopping: CancellationToken::new(),
+            tasks: TaskTracker::new(),
+        };
+
+        if let Some(listen) = config.settings.metrics.as_ref().map(|metrics| metrics.listen) {
+            let routes = routes::monitoring(metrics.clone());
+            api.serve(
+                listen,
+                Server { routes, tls: None, max_connections: MAX_METRICS_CONNECTIONS },
+            )
+            .with_context(|| config.blame("[metrics]"))?;
+        }
+        let routes = routes::public(&settings.clients, store, metrics);
+        let max_connections = settings.max_connections.get().into();
+        settings
+            .tls()
+            .and_then(|tls| api.serve(settings.listen, Server { routes, tls, max_connections }))
+            .with_context(|| config.blame("[api]"))?;
+        Ok(api)
+    }
+
+    fn serve(&self, address: SocketAddr, server: Server) -> Result<()> {
+        let runtime = self.runtime.as_ref().context("the API has stopped")?;
+        let _entered = runtime.enter();
+        let listener =
+            TcpListener::bind(address).with_context(|| format!("cannot listen on {address}"))?;
+        listener.set_nonblocking(true)?;
+        info!(address = %listener.local_addr()?, tls = server.tls.is_some(), "listening");
+        let listener = tokio::net::TcpListener::from_std(listener)?;
+        self.tasks.spawn(server.run(listener, self.stopping.clone(), self.tasks.clone()));
+        Ok(())
+    }
+
+    /// Takes no more connections, and gives the requests in flight a moment to finish.
+    pub(crate) async fn stop(self) {
+        self.stopping.cancel();
+        self.tasks.close();
+        let _ = tokio::time::timeout(DRAIN_TIMEOUT, self.tasks.wait()).await;
+    }
+}
+
+impl Drop for Api {
+    fn drop(&mut self) {
+        // A plain drop would block, which is not allowed inside the agent's own runtime.
+        if let Some(runtime) = self.runtime.take() {
+            runtime.shutdown_background();
+        }
+    }
+}
+
+/// On Linux, niceness belongs to the thread. Elsewhere it would slow the whole agent.
+fn yield_to_the_rest_of_the_agent() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::setpriority_process(None, 10);
+}

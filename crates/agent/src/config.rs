@@ -1,0 +1,226 @@
+//! The agent's one settings file. `agent.toml` beside this source documents every setting.
+
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use porthole_board::http::Endpoint;
+use porthole_board::{FeeCeilings, Key, KeySource, Trust};
+use porthole_ledger::{Source, SourceConfig};
+use porthole_text::{FileError, beside, check_format, read_toml, trimmed};
+use serde::Deserialize;
+use tracing::Level;
+
+use crate::api::ApiConfig;
+use crate::duty::Patience;
+
+/// A commented settings file with every default.
+pub const STARTER_CONFIG: &str = include_str!("agent.toml");
+
+const FORMAT: u32 = 1;
+const WEI_PER_GWEI: f64 = 1e9;
+
+/// An agent's settings, with the trust file that they name.
+#[derive(Debug)]
+pub struct Config {
+    pub(crate) path: PathBuf,
+    pub(crate) trust: Trust,
+    pub(crate) settings: Settings,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Settings {
+    format: u32,
+    trust: PathBuf,
+    pub(crate) store: PathBuf,
+    ledger: SourceConfig,
+    #[serde(default)]
+    pub(crate) ethereum: Ethereum,
+    #[serde(default)]
+    pub(crate) publishing: Patience,
+    #[serde(default)]
+    pub(crate) api: ApiConfig,
+    pub(crate) metrics: Option<Metrics>,
+    #[serde(default)]
+    log: Log,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Ethereum {
+    rpc: Vec<Endpoint>,
+    key: Option<KeySource>,
+    #[serde(with = "humantime_serde")]
+    pub(crate) poll_interval: Duration,
+    #[serde(with = "humantime_serde")]
+    pub(crate) bump_after: Duration,
+    max_fee_gwei: f64,
+    dispute_max_fee_gwei: f64,
+    pub(crate) low_balance_eth: f64,
+}
+
+impl Default for Ethereum {
+    fn default() -> Self {
+        Self {
+            rpc: Vec::new(),
+            key: None,
+            poll_interval: Duration::from_secs(2),
+            bump_after: Duration::from_secs(36),
+            max_fee_gwei: 50.0,
+            dispute_max_fee_gwei: 500.0,
+            low_balance_eth: 0.25,
+        }
+    }
+}
+
+impl Ethereum {
+    pub(crate) fn ceilings(&self) -> FeeCeilings {
+        let wei = |gwei: f64| (gwei * WEI_PER_GWEI) as u128;
+        FeeCeilings { routine: wei(self.max_fee_gwei), urgent: wei(self.dispute_max_fee_gwei) }
+    }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Metrics {
+    #[serde(deserialize_with = "trimmed::parse")]
+    pub(crate) listen: SocketAddr,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Log {
+    format: LogFormat,
+    #[serde(deserialize_with = "trimmed::parse")]
+    level: Level,
+}
+
+impl Default for Log {
+    fn default() -> Self {
+        Self { format: LogFormat::Text, level: Level::INFO }
+    }
+}
+
+/// How log lines are written.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LogFormat {
+    /// A message and `key=value` fields.
+    Text,
+    /// One JSON object a line.
+    Json,
+}
+
+impl Config {
+    /// Reads and checks the file and its trust file. Paths in it are relative to it.
+    pub fn load(path: &Path) -> Result<Self, FileError> {
+        let mut settings: Settings = read_toml(path)?;
+        settings.check().map_err(|cause| FileError::new(path, cause))?;
+        settings.store = beside(path, &settings.store);
+        settings.ethereum.key = settings.ethereum.key.map(|key| key.relative_to(path));
+        settings.api.resolve_paths(path);
+        let trust = Trust::load(&beside(path, &settings.trust))?;
+        Ok(Self { path: path.to_owned(), trust, settings })
+    }
+
+    /// How, and from which level, to log.
+    pub fn log(&self) -> (LogFormat, Level) {
+        (self.settings.log.format, self.settings.log.level)
+    }
+
+    /// The trust file.
+    pub fn trust(&self) -> &Trust {
+        &self.trust
+    }
+
+    /// The agent's own nodes, or else the trust file's.
+    pub fn rpc(&self) -> &[Endpoint] {
+        let own = &self.settings.ethereum.rpc;
+        if own.is_empty() { &self.trust.rpc } else { own }
+    }
+
+    /// The member's key, or `None` for a read replica.
+    pub fn key(&self) -> Result<Option<Key>> {
+        let key = self.settings.ethereum.key.as_ref().map(KeySource::load).transpose();
+        key.map_err(anyhow::Error::msg).with_context(|| self.blame("[ethereum.key]"))
+    }
+
+    pub(crate) fn source(&self) -> Result<Source> {
+        Ok(Source::new(&self.settings.ledger, &self.path)?)
+    }
+
+    pub(crate) fn blame(&self, setting: &str) -> String {
+        format!("{}: {setting}", self.path.display())
+    }
+}
+
+impl Settings {
+    fn check(&self) -> Result<(), String> {
+        check_format(self.format, FORMAT)?;
+        let Ethereum { poll_interval, bump_after, max_fee_gwei, dispute_max_fee_gwei, .. } =
+            self.ethereum;
+        for (name, duration) in [
+            ("poll_interval", poll_interval),
+            ("bump_after", bump_after),
+            ("cover_after", self.publishing.cover_after),
+            ("missing_height_grace", self.publishing.missing_height_grace),
+        ] {
+            if duration.is_zero() || duration > Duration::from_secs(365 * 24 * 3600) {
+                return Err(format!("`{name}` must be more than zero and at most a year"));
+            }
+        }
+        if !(max_fee_gwei.is_finite() && max_fee_gwei > 0.0) {
+            return Err("`max_fee_gwei` must be a number above zero".into());
+        }
+        if !(dispute_max_fee_gwei.is_finite() && dispute_max_fee_gwei >= 1.25 * max_fee_gwei) {
+            return Err(
+                "`dispute_max_fee_gwei` must be at least a quarter above `max_fee_gwei`, so \
+                        that a dispute can displace a pending transaction"
+                    .into(),
+            );
+        }
+        self.api.check()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Result<Settings, String> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        let settings: Settings = read_toml(file.path()).map_err(|error| error.to_string())?;
+        settings.check().map(|()| settings)
+    }
+
+    fn with(table: &str) -> Result<Settings, String> {
+        parse(&format!("format = 1\ntrust = 't'\nstore = 's'\nledger.blocks = 'b'\n{table}"))
+    }
+
+    #[test]
+    fn the_starter_file_shows_the_real_defaults() {
+        let (mut starter, bare) = (parse(STARTER_CONFIG).unwrap(), with("").unwrap());
+        (starter.ethereum.key, starter.ethereum.rpc) = (None, Vec::new());
+        let defaults = |s: &Settings| format!("{:?}", (&s.ethereum, &s.publishing, &s.api, &s.log));
+        assert_eq!(defaults(&starter), defaults(&bare));
+    }
+
+    #[test]
+    fn a_bad_setting_is_refused_by_name() {
+        for (table, cause) in [
+            ("[ethereum]\nmax_fee = 3", "line 6: unknown field `max_fee`"),
+            ("[ethereum]\nmax_fee_gwei = 450", "`dispute_max_fee_gwei` must be"),
+            ("[ethereum]\nmax_fee_gwei = nan", "`max_fee_gwei` must be"),
+            ("[ethereum]\npoll_interval = '0s'", "`poll_interval` must be"),
+            ("[publishing]\ncover_after = '60'", "line 6, `cover_after`"),
+            ("[api]\nlisten = '0.0.0.0:7700'", "is not loopback"),
+            ("[api]\ntls_cert = 'c'", "`tls_cert` and `tls_key` go together"),
+        ] {
+            let refusal = with(table).unwrap_err();
+            assert!(refusal.contains(cause), "{table}: {refusal}");
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! What an agent has seen of its own ledger over time.
+//!
+//! It is kept in memory only. Forgetting it makes the agent claim less and wait longer, never more
+//! or shorter.
+
+use std::collections::VecDeque;
+
+const MAX_ENTRIES: usize = 8192;
+/// A longer silence from the peer ends a spell of being reachable.
+const MAX_SILENCE: u64 = 300;
+
+/// "At this time the ledger was no higher than this."
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sighting {
+    /// The height that the peer gave.
+    pub height: u64,
+    /// Unix seconds, from before the peer was asked.
+    pub at: u64,
+}
+
+/// Heights and times, both ascending.
+#[derive(Debug, Default)]
+pub(super) struct Timeline {
+    /// When each height was first found in the store.
+    arrivals: VecDeque<(u64, u64)>,
+    /// The latest sighting of each height.
+    sightings: VecDeque<Sighting>,
+    reachable_since: u64,
+}
+
+impl Timeline {
+    pub(super) fn record(&mut self, now: u64, stored: u64, sighting: Option<Sighting>) {
+        if stored > self.height() {
+            push_bounded(&mut self.arrivals, (stored, now));
+        }
+        let Some(Sighting { height, at }) = sighting else { return };
+        let last = self.sightings.back().copied();
+        if last.is_some_and(|last| at <= last.at) {
+            return;
+        }
+        if last.is_none_or(|last| at - last.at > MAX_SILENCE) {
+            self.reachable_since = at;
+        }
+        // After a failover to a peer that lags, what was seen before still stands.
+        let height = height.max(stored).max(last.map_or(0, |last| last.height));
+        self.sightings.pop_back_if(|last| last.height == height);
+        push_bounded(&mut self.sightings, Sighting { height, at });
+    }
+
+    /// The number of blocks in the store.
+    pub(super) fn height(&self) -> u64 {
+        self.arrivals.back().map_or(0, |&(height, _)| height)
+    }
+
+    /// Whether the peer has more than `blocks` beyond the store's, or has never said.
+    pub(super) fn lags_by_more_than(&self, blocks: u64) -> bool {
+        self.sightings.back().is_none_or(|last| last.height.saturating_sub(self.height()) > blocks)
+    }
+
+    /// How long the store has held `height`, if it does.
+    pub(super) fn held_for(&self, height: u64, now: u64) -> Option<u64> {
+        let first = self.arrivals.partition_point(|&(arrived, _)| arrived < height);
+        self.arrivals.get(first).map(|&(_, at)| now.saturating_sub(at))
+    }
+
+    /// The latest time at which the ledger was no higher than `height`.
+    pub(super) fn current_at(&self, height: u64) -> Option<u64> {
+        let end = self.sightings.partition_point(|sighting| sighting.height <= height);
+        Some(self.sightings.get(end.checked_sub(1)?)?.at)
+    }
+
+    /// How long after `since` the peer has been reachable without a break, and below `height`.
+    pub(super) fn stayed_below(&self, height: u64, since: u64) -> u64 {
+        let last = self.sightings.back().filter(|last| last.height < height);
+        last.map_or(0, |last| last.at.saturating_sub(since.max(self.reachable_since)))
+    }
+}
+
+fn push_bounded<T>(entries: &mut VecDeque<T>, entry: T) {
+    if entries.len() == MAX_ENTRIES {
+        entries.pop_front();
+    }
+    entries.push_back(entry);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn seen(sightings: &[(u64, u64)]) -> Timeline {
+        let mut timeline = Timeline::default();
+        for &(height, at) in sightings {
+            timeline.record(at, height.min(10), Some(Sighting { height, at }));
+        }
+        timeline
+    }
+
+    #[test]
+    fn a_height_was_current_until_the_last_sighting_at_or_below_it() {
+        let timeline = seen(&[(5, 100), (5, 110), (8, 120), (12, 130)]);
+        let current_at = [4, 5, 7, 8, 12].map(|height| timeline.current_at(height));
+        assert_eq!(current_at, [None, Some(110), Some(110), Some(120), Some(130)]);
+    }
+
+    #[test]
+    fn a_lagging_peer_does_not_make_an_old_height_current() {
+        let timeline = seen(&[(10, 100), (20, 110), (10, 120)]);
+        assert_eq!(timeline.current_at(10), Some(100));
+        assert_eq!(timeline.stayed_below(20, 0), 0);
+    }
+
+    #[test]
+    fn time_without_the_peer_does_not_count_as_staying_below() {
+        assert_eq!(seen(&[(5, 100), (5, 300), (6, 500)]).stayed_below(9, 150), 350);
+        assert_eq!(seen(&[(5, 100), (5, 9000), (6, 9010)]).stayed_below(9, 150), 10);
+    }
+
+    #[test]
+    fn memory_is_bounded() {
+        let mut timeline = Timeline::default();
+        for at in 1..3 * MAX_ENTRIES as u64 {
+            timeline.record(at, at, Some(Sighting { height: at, at }));
+        }
+        assert_eq!((timeline.arrivals.len(), timeline.sightings.len()), (MAX_ENTRIES, MAX_ENTRIES));
+    }
+}
