@@ -1,0 +1,139 @@
+//! `porthole agent`
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use anyhow::{Result, ensure};
+use clap::Subcommand;
+use porthole_agent::{Config, LogFormat, STARTER_CONFIG, Verdict};
+use porthole_board::{Key, KeySource, Token};
+use porthole_proof::Hash;
+use porthole_text::write_secret;
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use super::interruption;
+use crate::output;
+
+#[derive(Subcommand)]
+pub(crate) enum Agent {
+    /// Write a commented agent.toml and a new encrypted key
+    ///
+    /// The password is PORTHOLE_KEYSTORE_PASSWORD if that is set, and otherwise a random one in a file.
+    Init {
+        /// Where to put them
+        #[arg(long, value_name = "FOLDER")]
+        dir: PathBuf,
+    },
+    /// Try the peer, the nodes, the board, the key and the balance, without spending gas
+    Check {
+        /// The agent's settings
+        #[arg(long, value_name = "FILE")]
+        config: PathBuf,
+        /// Print one JSON object a check
+        #[arg(long)]
+        json: bool,
+    },
+    /// Run until SIGINT or SIGTERM
+    Run {
+        /// The agent's settings
+        #[arg(long, value_name = "FILE")]
+        config: PathBuf,
+    },
+    /// Make a token for a client, and print the table that admits it
+    Token {
+        /// The client's name, for logs
+        name: String,
+        /// The new file for the token, to give to the client
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+    },
+}
+
+impl Agent {
+    pub(super) async fn run(self) -> Result<()> {
+        match self {
+            Self::Init { dir } => init(&dir),
+            Self::Check { config, json } => check(&Config::load(&config)?, json).await,
+            Self::Run { config } => run(&config).await,
+            Self::Token { name, out } => token(&name, &out),
+        }
+    }
+}
+
+fn init(folder: &Path) -> Result<()> {
+    let [settings, keystore, password_file] =
+        ["agent.toml", "keystore.json", "keystore.password"].map(|name| folder.join(name));
+    for path in [&settings, &keystore, &password_file] {
+        ensure!(!path.exists(), "{} exists already, and is left as it is", path.display());
+    }
+    fs::create_dir_all(folder)?;
+    let (password, starter) = match env::var(KeySource::PASSWORD_VARIABLE) {
+        Ok(password) => (password, STARTER_CONFIG.replace("\npassword_file", "\n# password_file")),
+        Err(_) => {
+            let password = Token::generate().expose().to_owned();
+            write_secret(&password_file, &password)?;
+            (password, STARTER_CONFIG.to_owned())
+        }
+    };
+    let key = Key::generate();
+    write_secret(&keystore, &key.to_keystore(&password).map_err(anyhow::Error::msg)?)?;
+    write_secret(&settings, &starter)?;
+    output::note(format_args!(
+        "wrote {} and {}; the key's address is",
+        settings.display(),
+        keystore.display()
+    ));
+    Ok(output::line(key.account())?)
+}
+
+async fn check(config: &Config, json: bool) -> Result<()> {
+    let findings = porthole_agent::check(config).await;
+    if json {
+        findings.iter().try_for_each(output::json)?;
+    } else {
+        output::table(findings.iter().map(|finding| {
+            [
+                format!("{:?}", finding.verdict).to_lowercase(),
+                finding.check.into(),
+                finding.detail.clone(),
+            ]
+        }))?;
+    }
+    let failed = findings.iter().filter(|finding| finding.verdict == Verdict::Failed).count();
+    ensure!(failed == 0, "{failed} of {} checks failed", findings.len());
+    Ok(())
+}
+
+async fn run(path: &Path) -> Result<()> {
+    let shutdown = interruption()?;
+    let config = Config::load(path)?;
+    let (format, level) = config.log();
+    // Libraries log URLs and headers at their finer levels, and those hold secrets.
+    let filter = Targets::new().with_target("porthole", level).with_default(Level::ERROR);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
+    let lines = match format {
+        LogFormat::Text => lines.with_ansi(io::stderr().is_terminal()).boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).boxed(),
+    };
+    tracing_subscriber::registry().with(lines).with(filter).try_init()?;
+    porthole_agent::run(&config, shutdown).await
+}
+
+fn token(name: &str, out: &Path) -> Result<()> {
+    let token = Token::generate();
+    write_secret(out, &format!("{}\n", token.expose()))?;
+    output::note(format_args!(
+        "give {} to the client, and add this to agent.toml with its rules:",
+        out.display()
+    ));
+    let (name, hash) = (toml::Value::from(name), Hash::of(token.expose()));
+    Ok(output::line(format_args!(
+        "[[api.clients]]\nname = {name}\ntoken_sha256 = \"{hash}\"\nallow = []"
+    ))?)
+}

@@ -1,0 +1,92 @@
+//! One module for each command, and the flags that several share.
+
+mod agent;
+mod answer;
+mod board;
+mod committee;
+mod deploy;
+mod devnet;
+mod digest;
+mod facts;
+mod flags;
+mod get;
+mod offline;
+mod roll;
+mod verify;
+
+use std::io;
+
+use anyhow::Result;
+use clap::{CommandFactory, Subcommand};
+use tokio::signal::unix::{SignalKind, signal};
+
+use crate::exit::Exit;
+use crate::{Cli, output};
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Read a value, or its absence, with a proof that is checked against the board
+    #[command(after_help = answer::EXIT_HELP)]
+    Get(get::Get),
+    /// Check a saved proof against the board, or offline against a digest
+    #[command(after_help = answer::EXIT_HELP)]
+    Verify(verify::Verify),
+    /// Show recent views, who endorsed them, and disputes
+    Board(board::ShowBoard),
+    /// Run a local sandbox: anvil, the contracts and three agents
+    Devnet(devnet::Devnet),
+    /// Set up, check and run a member's agent
+    #[command(subcommand)]
+    Agent(agent::Agent),
+    /// Deploy a board from a committee file, and write its trust file
+    Deploy(deploy::Deploy),
+    /// Show the committee, and propose, approve and execute changes
+    #[command(subcommand)]
+    Committee(committee::Committee),
+    /// Compute a ledger's digests from its files
+    Digest(digest::Digest),
+    /// List a ledger's facts from its files, as sorted JSON Lines
+    Facts(facts::Facts),
+    /// Print the [parameters] table for a ledger, to put in a committee file
+    Parameters(offline::Ledger),
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    pub(crate) async fn run(self) -> Result<Exit> {
+        match self {
+            Self::Get(command) => return command.run().await,
+            Self::Verify(command) => return command.run().await,
+            Self::Board(command) => command.run().await?,
+            Self::Devnet(command) => command.run().await?,
+            Self::Agent(command) => command.run().await?,
+            Self::Deploy(command) => command.run().await?,
+            Self::Committee(command) => command.run().await?,
+            Self::Digest(command) => command.run()?,
+            Self::Facts(command) => command.run()?,
+            Self::Parameters(ledger) => ledger.print_parameters()?,
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "porthole", &mut script);
+                output::line(String::from_utf8(script)?.trim_end())?;
+            }
+        }
+        Ok(Exit::Success)
+    }
+}
+
+/// Completes on SIGINT or SIGTERM. They are caught from this call on, not from the first poll.
+fn interruption() -> io::Result<impl Future<Output = ()>> {
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}

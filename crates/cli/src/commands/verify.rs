@@ -1,0 +1,68 @@
+//! `porthole verify`
+
+use std::fs;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use clap::{ArgGroup, Args};
+use porthole_client::{Client, Error};
+use porthole_proof::{Hash, MAX_PROOF_BYTES, Proof};
+use porthole_text::read_text;
+
+use super::answer::{Proven, Report};
+use super::flags::PolicyFlags;
+use crate::exit::Exit;
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("against").required(true).args(["trust", "digest"]))]
+pub(crate) struct Verify {
+    /// Check against the view at the proof's height on this trust file's board
+    #[arg(long, value_name = "FILE")]
+    trust: Option<PathBuf>,
+    /// Check offline against this digest
+    #[arg(long, value_name = "HEX", conflicts_with_all = ["PolicyFlags", "newest", "calldata"])]
+    digest: Option<Hash>,
+    /// The proof, as `porthole get --save` wrote it
+    proof: PathBuf,
+    /// Refuse the proof unless it is for the newest view that meets the policy
+    #[arg(long)]
+    newest: bool,
+    #[command(flatten)]
+    view: PolicyFlags,
+    #[command(flatten)]
+    report: Report,
+}
+
+fn invalid(cause: impl ToString) -> Error {
+    Error::InvalidProof(cause.to_string())
+}
+
+impl Verify {
+    pub(super) async fn run(self) -> Result<Exit> {
+        self.report.conclude(self.prove().await)
+    }
+
+    async fn prove(&self) -> Result<Proven> {
+        // A wrong path is not an invalid proof, which has an exit status of its own.
+        let metadata =
+            fs::metadata(&self.proof).with_context(|| self.proof.display().to_string())?;
+        ensure!(!metadata.is_dir(), "{}: is a folder", self.proof.display());
+        let json = read_text(&self.proof, MAX_PROOF_BYTES).map_err(invalid)?;
+        let proof = Proof::from_json(&json).map_err(invalid)?;
+
+        if let Some(digest) = self.digest {
+            proof.verify(&digest).map_err(invalid)?;
+            return Ok(Proven::Offline(proof, digest));
+        }
+        let client = Client::open(self.trust.as_ref().context("give --trust or --digest")?)?;
+        let answer = client.verify(proof, &self.view.policy()).await?;
+        if let (Some(newest), true) = (answer.superseded_at, self.newest) {
+            let height = answer.view.height;
+            return Err(invalid(format!(
+                "it is for height {height}, and the newest view is at {newest}"
+            ))
+            .into());
+        }
+        Ok(Proven::OnBoard(answer))
+    }
+}

@@ -1,1 +1,0 @@
-//! Verifiable observation of permissioned ledgers.
