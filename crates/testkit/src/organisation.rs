@@ -85,7 +85,7 @@ impl Organisation {
     }
 
     pub(crate) fn issue_tls(&self, host: &str) -> (Certificate, KeyPair) {
-        let key = KeyPair::generate().expect("a key");
+        let key = p256_key();
         (named(host).signed_by(&key, &self.tls_ca).expect("a certificate"), key)
     }
 
@@ -104,7 +104,11 @@ impl Organisation {
 fn authority(name: &str) -> Authority {
     let mut parameters = named(name);
     parameters.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-    CertifiedIssuer::self_signed(parameters, KeyPair::generate().expect("a key")).expect("a CA")
+    CertifiedIssuer::self_signed(parameters, p256_key()).expect("a CA")
+}
+
+fn p256_key() -> KeyPair {
+    KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256).expect("a key")
 }
 
 fn named(name: &str) -> CertificateParams {

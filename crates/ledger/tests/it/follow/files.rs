@@ -1,0 +1,144 @@
+//! Following files as they grow.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+
+use porthole_ledger::Error;
+use porthole_proof::Hash;
+use porthole_testkit::Recording;
+use porthole_testkit::protos::Block;
+use prost::Message;
+use tempfile::TempDir;
+
+use super::{Expected, fault_with, final_error, fresh_tip, in_time, source};
+use crate::assert_mentions;
+use crate::build::record;
+
+fn settings(path: &Path) -> String {
+    format!("[ledger]\nblocks = {path:?}")
+}
+
+fn append(path: &Path, bytes: impl AsRef<[u8]>) {
+    let mut file = fs::File::options().append(true).create(true).open(path).unwrap();
+    file.write_all(bytes.as_ref()).unwrap();
+}
+
+fn line(block: u64, value: &str) -> String {
+    format!(r#"{{"block":{block},"writes":[{{"namespace":"n","key":"k","value":"{value}"}}]}}"#)
+}
+
+fn lines(values: &[&str]) -> String {
+    (0..).zip(values).map(|(block, value)| line(block, value) + "\n").collect()
+}
+
+/// Adds three blocks to an empty ledger, the last in two halves. `add` appends bytes of a block.
+async fn grow(path: &Path, expected: &Expected, blocks: &[Vec<u8>], add: impl Fn(usize, &[u8])) {
+    let mut follower = expected.follow(&settings(path), 0);
+    fault_with(&mut follower, "holds no blocks").await;
+    add(0, &blocks[0]);
+    add(1, &blocks[1]);
+    expected.receive(&mut follower, 0..2).await;
+    assert_eq!(fresh_tip(&mut follower).await.height, 2);
+
+    let (first_half, second_half) = blocks[2].split_at(blocks[2].len() / 2);
+    add(2, first_half);
+    let cut_at = std::time::SystemTime::now();
+    let status = fault_with(&mut follower, "cut short").await;
+    assert!(status.tip.unwrap().at <= cut_at);
+    assert_eq!(source(&settings(path)).probe().await.unwrap().height, 2);
+
+    add(2, second_half);
+    expected.receive(&mut follower, 2..3).await;
+    assert_eq!(fresh_tip(&mut follower).await.height, 3);
+}
+
+#[tokio::test]
+async fn a_folder_grows() {
+    let (trade, folder) = (Recording::trade(), TempDir::new().unwrap());
+    let blocks = Block::read_all(&trade.path("blocks"));
+    let blocks: Vec<_> = blocks.iter().map(Block::encode_to_vec).collect();
+    let add = |number, bytes: &[u8]| append(&folder.path().join(format!("{number}.block")), bytes);
+    grow(folder.path(), &Expected::of(&trade.path("blocks")), &blocks, add).await;
+}
+
+#[tokio::test]
+async fn a_block_store_grows_into_its_next_file() {
+    let (trade, folder) = (Recording::trade(), TempDir::new().unwrap());
+    let records: Vec<_> = Block::read_all(&trade.path("blocks")).iter().map(record).collect();
+    let file = |number: usize| folder.path().join(format!("blockfile_{:06}", number / 2));
+    append(&file(0), "");
+    let add = |number, bytes: &[u8]| append(&file(number), bytes);
+    grow(&file(0), &Expected::of(&trade.path("blocks")), &records, add).await;
+}
+
+fn json_ledger(folder: &TempDir, values: &[&str]) -> (std::path::PathBuf, Expected) {
+    let path = folder.path().join("ledger.jsonl");
+    fs::write(&path, lines(values)).unwrap();
+    (path.clone(), Expected::of(&path))
+}
+
+#[tokio::test]
+async fn a_json_ledger_grows() {
+    let folder = TempDir::new().unwrap();
+    let (path, expected) = json_ledger(&folder, &["a", "b", "c"]);
+    fs::write(&path, "").unwrap();
+    // Each line feed comes late, with the next block.
+    let blocks = [line(0, "a"), format!("\n{}", line(1, "b")), format!("\r\n{}", line(2, "c"))];
+    grow(&path, &expected, &blocks.map(String::into_bytes), |_, bytes| append(&path, bytes)).await;
+}
+
+#[tokio::test]
+async fn two_blocks_on_a_line_are_refused_even_if_they_come_apart() {
+    let folder = TempDir::new().unwrap();
+    let (path, expected) = json_ledger(&folder, &["a"]);
+    fs::write(&path, line(0, "a")).unwrap();
+    let mut follower = expected.follow(&settings(&path), 0);
+    expected.receive(&mut follower, 0..1).await;
+    append(&path, line(1, "b"));
+    assert_mentions(final_error(&mut follower).await, &["line 1", "more text follows"]);
+}
+
+#[tokio::test]
+async fn a_replaced_file_is_followed_only_if_it_has_the_same_past() {
+    let folder = TempDir::new().unwrap();
+    let (path, expected) = json_ledger(&folder, &["a", "b", "c"]);
+    let replace = |values: &[&str]| {
+        fs::write(folder.path().join("new"), lines(values)).unwrap();
+        fs::rename(folder.path().join("new"), &path).unwrap();
+    };
+    replace(&["a"]);
+    let mut follower = expected.follow(&settings(&path), 2);
+    let status = fault_with(&mut follower, "holds 1 blocks, but 2 were read").await;
+    assert!(status.tip.is_none());
+
+    replace(&["a", "b", "c"]);
+    expected.receive(&mut follower, 2..3).await;
+    replace(&["a", "rewritten", "c", "d"]);
+    assert_mentions(final_error(&mut follower).await, &["block 2", "forked or been rewritten"]);
+}
+
+#[tokio::test]
+async fn resuming_checks_the_ledger_and_the_last_block() {
+    let (trade, edge) = (Recording::trade(), Recording::edge());
+    let (expected, settings_for_trade) =
+        (Expected::of(&trade.path("blocks")), settings(&trade.path("blocks")));
+    expected.receive(&mut expected.follow(&settings_for_trade, 40), 40..48).await;
+
+    let error = final_error(&mut expected.follow(&settings(&edge.path("blocks")), 40)).await;
+    assert!(matches!(error, Error::OtherLedger { .. }), "{error}");
+
+    let mut forked = source(&settings_for_trade).follow(expected.ledger, 48, Some(Hash::of("x")));
+    assert_mentions(final_error(&mut forked).await, &["block 47", "forked"]);
+    assert!(forked.status.borrow().tip.is_none());
+}
+
+#[tokio::test]
+async fn the_work_stops_when_the_blocks_are_dropped() {
+    let folder = TempDir::new().unwrap();
+    let (path, expected) = json_ledger(&folder, &["a"]);
+    let mut follower = expected.follow(&settings(&path), 0);
+    fresh_tip(&mut follower).await;
+    drop(follower.blocks);
+    in_time(follower.status.wait_for(|_| false)).await.unwrap_err();
+}
