@@ -41,6 +41,6 @@ test-contracts: foundry ## Run the Forge tests
 
 # Coverage compiles without the optimizer, so gas budgets do not apply.
 coverage-contracts: foundry ## Fail unless the tests reach every line, branch and function of contracts/
-	$(FORGE) coverage --no-match-contract 'GasTest|Invariants' --no-match-coverage '^(test|script)/' \
+	$(FORGE) coverage --no-match-contract 'GasTest|Invariants' --no-match-coverage '^(node_modules|script|test)/' \
 		--report summary --report lcov
 	@! grep -E '^(DA:[0-9]+,0|FNDA:0,.*|BRDA:.*,(0|-))$$' lcov.info

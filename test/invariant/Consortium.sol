@@ -11,7 +11,7 @@ import {
     UNTAINTED,
     View
 } from "../../contracts/interfaces/ILedgerState.sol";
-import {IManagementCommittee} from "../../contracts/interfaces/IManagementCommittee.sol";
+import {Governance, IManagementCommittee} from "../../contracts/interfaces/IManagementCommittee.sol";
 import {BoardFixture} from "../support/BoardFixture.sol";
 import {Domain, Signing} from "../support/Signing.sol";
 
@@ -39,9 +39,13 @@ contract Consortium is BoardFixture {
     bytes32[] public viewRecords;
     bytes32[] public disputeRecords;
 
+    /// @dev A proposal that is voted on while keys change, and never executed.
+    uint32 public motion;
+
     constructor(bool forgesViews) {
         FORGES_VIEWS = forgesViews;
         deploy(SEATS, PARAMETERS_HASH);
+        _raiseMotion();
     }
 
     // ---- Moves ----
@@ -94,6 +98,15 @@ contract Consortium is BoardFixture {
         add(_nextSecret++);
     }
 
+    function approveMotion(uint256 seat) external {
+        if (currentTime() >= committee.getProposal(motion).expiresAt) _raiseMotion();
+        vm.prank(committee.keys()[seat % SEATS]);
+        try committee.approve(motion) {}
+        catch (bytes memory reason) {
+            assertEq(reason, abi.encodeWithSelector(IManagementCommittee.AlreadyApproved.selector, motion));
+        }
+    }
+
     function passTime(uint8 blocks) external {
         vm.roll(vm.getBlockNumber() + blocks);
         skip(12 * uint256(blocks));
@@ -122,6 +135,12 @@ contract Consortium is BoardFixture {
     }
 
     // ---- Internals ----
+
+    function _raiseMotion() private {
+        Governance memory governance = committee.governance();
+        vm.prank(committee.keys()[0]);
+        motion = committee.proposePolicy(defaultPolicy(), governance);
+    }
 
     /// @dev Heights come from the board, and every digest from the member's own ledger.
     function _honestAttestation(uint64 height) private view returns (Attestation memory attestation) {

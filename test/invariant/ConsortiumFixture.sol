@@ -19,7 +19,7 @@ abstract contract ConsortiumFixture is Test {
         (board, committee) = consortium.contracts();
 
         // A move that is listed twice is made twice as often.
-        bytes4[] memory moves = new bytes4[](12);
+        bytes4[] memory moves = new bytes4[](13);
         moves[0] = moves[1] = moves[2] = Consortium.attestHonestly.selector;
         moves[3] = moves[4] = Consortium.attestDishonestly.selector;
         moves[5] = moves[6] = Consortium.relay.selector;
@@ -28,6 +28,7 @@ abstract contract ConsortiumFixture is Test {
         moves[9] = Consortium.resumeIfHalted.selector;
         moves[10] = Consortium.replaceKey.selector;
         moves[11] = Consortium.passTime.selector;
+        moves[12] = Consortium.approveMotion.selector;
         targetContract(address(consortium));
         targetSelector(FuzzSelector({addr: address(consortium), selectors: moves}));
     }

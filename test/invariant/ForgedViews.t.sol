@@ -2,7 +2,7 @@
 pragma solidity 0.8.39;
 
 import {Dispute, Progress, Segment, View} from "../../contracts/interfaces/ILedgerState.sol";
-import {Member} from "../../contracts/interfaces/IManagementCommittee.sol";
+import {Member, Proposal, Standing} from "../../contracts/interfaces/IManagementCommittee.sol";
 import {ConsortiumFixture} from "./ConsortiumFixture.sol";
 
 contract ForgedViewsInvariants is ConsortiumFixture {
@@ -41,6 +41,17 @@ contract ForgedViewsInvariants is ConsortiumFixture {
                 if (i > 0) assertLt(committee.tenureOf(endorsers[i - 1]).seat, committee.tenureOf(endorsers[i]).seat);
             }
         }
+    }
+
+    /// @dev A seat has one current key, so approvals by distinct current keys are by distinct members.
+    function invariant_NoMemberVotesTwice() public view {
+        Proposal memory motion = committee.getProposal(consortium.motion());
+        address[] memory voters = motion.approvals;
+        for (uint256 i = 0; i < voters.length; ++i) {
+            assertTrue(committee.tenureOf(voters[i]).standing == Standing.Current);
+            if (i > 0) assertLt(committee.tenureOf(voters[i - 1]).seat, committee.tenureOf(voters[i]).seat);
+        }
+        if (motion.executableAt != 0) assertGe(voters.length, committee.governance().threshold);
     }
 
     /// @dev The views of a segment form one hash chain, so a signature over one is a signature over its ancestors.
