@@ -1,5 +1,7 @@
 //! The public interface, on whichever arithmetic path the environment selects.
 
+#![cfg(test)]
+
 mod encodings;
 mod path;
 mod properties;
