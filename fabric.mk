@@ -1,0 +1,5 @@
+.PHONY: test-fabric
+
+test-fabric: setup ## Test against a real Fabric network, from Fabric's binaries on PATH
+	$(CARGO) build --workspace --bins
+	@$(TARGET)/debug/fabric-test $(TARGET)/debug/porthole
