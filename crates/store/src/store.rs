@@ -20,7 +20,7 @@ use crate::{append, digest, identity, journal, prove};
 ///
 /// Every method blocks, and may be called from any thread at any time. After a crash or a full disk
 /// the store reopens at a whole block, no lower than any digest that it has returned. Once a read or
-/// write has failed, calls give [`Error::Stopped`] until then.
+/// write has failed, calls that need the disk give [`Error::Stopped`] until it is reopened.
 pub struct Store {
     parameters: Parameters,
     proofs: ProofCache,

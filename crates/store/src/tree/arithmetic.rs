@@ -1,12 +1,11 @@
 //! The costly part of an update: primes and accumulators, in large batches on every core.
 
-use std::collections::HashSet;
-
 use porthole_accumulator::{Accumulator, Job, Prime};
 use rayon::prelude::*;
 
 use super::bucket::{Bucket, Entry};
 use crate::journal::Edit;
+use crate::schema::RawHash;
 
 /// Enough work to keep the vector lanes of one core full.
 const SMALLEST_BATCH: usize = 32;
@@ -42,15 +41,17 @@ pub(super) fn find_primes(edits: &[Edit]) -> Vec<PrimedEdit> {
 
 pub(super) fn accumulate(drafts: &[Draft]) -> Vec<Bucket> {
     in_batches(drafts, |drafts| {
-        let sets: Vec<_> = drafts.iter().flat_map(Draft::sets).collect();
-        let jobs: Vec<_> = sets.iter().map(Set::job).collect();
-        let accumulators = Accumulator::build_each(&jobs);
-        let finish = |(draft, [facts, addresses]): (&Draft, &[Accumulator; 2])| Bucket {
-            entries: draft.entries.clone(),
-            facts: facts.clone(),
-            addresses: addresses.clone(),
+        let sets: Vec<_> = drafts.iter().map(Draft::sets).collect();
+        let jobs: Vec<_> = sets.iter().flatten().filter_map(Set::job).collect();
+        let mut built = Accumulator::build_each(&jobs).into_iter();
+        let finish = |(draft, sets): (&Draft, [Set<'_>; 2])| {
+            let [facts, addresses] = sets.map(|set| match set {
+                Set::Unchanged(accumulator) => accumulator.clone(),
+                Set::Changed { .. } => built.next().expect("each job gives an accumulator"),
+            });
+            Bucket { entries: draft.entries.clone(), facts, addresses }
         };
-        drafts.iter().zip(accumulators.as_chunks().0).map(finish).collect()
+        drafts.iter().zip(sets).map(finish).collect()
     })
 }
 
@@ -60,36 +61,47 @@ fn in_batches<T: Sync, U: Send>(items: &[T], work: impl Fn(&[T]) -> Vec<U> + Syn
     items.par_chunks(batch).flat_map_iter(&work).collect()
 }
 
-/// The members of one accumulator, with a known accumulator of the first so many.
-struct Set<'a> {
-    members: Vec<Prime>,
-    prefix: Option<(&'a Accumulator, usize)>,
+/// What it takes to get one of a bucket's accumulators.
+enum Set<'a> {
+    Unchanged(&'a Accumulator),
+    Changed { members: Vec<Prime>, prefix: Option<(&'a Accumulator, usize)> },
 }
 
 impl Set<'_> {
-    fn job(&self) -> Job<'_> {
-        Job { members: &self.members, prefix: self.prefix }
+    fn job(&self) -> Option<Job<'_>> {
+        match self {
+            Self::Unchanged(_) => None,
+            Self::Changed { members, prefix } => Some(Job { members, prefix: *prefix }),
+        }
     }
 }
 
 impl Draft {
     fn sets(&self) -> [Set<'_>; 2] {
         [
-            self.set(Entry::fact_prime, |bucket| &bucket.facts),
-            self.set(Entry::address_prime, |bucket| &bucket.addresses),
+            self.set(|entry| &entry.fact, Entry::fact_prime, |bucket| &bucket.facts),
+            self.set(|entry| &entry.address, Entry::address_prime, |bucket| &bucket.addresses),
         ]
     }
 
     /// An accumulator can be added to but not taken from, so the previous one helps only if all of
     /// its members stay.
-    fn set(&self, prime: fn(&Entry) -> Prime, accumulator: fn(&Bucket) -> &Accumulator) -> Set<'_> {
-        let members = self.entries.iter().map(prime);
-        let Some(previous) = &self.previous else {
-            return Set { members: members.collect(), prefix: None };
-        };
-        let known: HashSet<_> = previous.entries.iter().map(prime).collect();
-        let (kept, added): (Vec<_>, Vec<_>) = members.partition(|member| known.contains(member));
-        let prefix = (kept.len() == known.len()).then(|| (accumulator(previous), kept.len()));
-        Set { members: [kept, added].concat(), prefix }
+    fn set(
+        &self,
+        element: fn(&Entry) -> &RawHash,
+        prime: fn(&Entry) -> Prime,
+        accumulator: fn(&Bucket) -> &Accumulator,
+    ) -> Set<'_> {
+        let previous = self.previous.as_ref();
+        let (kept, added): (Vec<_>, Vec<_>) = self.entries.iter().partition(|entry| {
+            previous.and_then(|old| old.entry(&entry.address)).map(element) == Some(element(entry))
+        });
+        match previous.filter(|old| old.entries.len() == kept.len()).map(accumulator) {
+            Some(known) if added.is_empty() => Set::Unchanged(known),
+            known => Set::Changed {
+                prefix: known.map(|known| (known, kept.len())),
+                members: kept.into_iter().chain(added).map(prime).collect(),
+            },
+        }
     }
 }

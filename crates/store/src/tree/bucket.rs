@@ -97,7 +97,7 @@ impl Patch {
         let mut entries = self.written;
         entries.extend(base.entries.iter().filter(is_kept));
         // The sort is stable, so a written entry comes before the one that it replaces.
-        entries.sort_by(|left, right| left.address.cmp(&right.address));
+        entries.sort_by_key(|entry| entry.address);
         entries.dedup_by_key(|entry| entry.address);
         Ok(Bucket {
             entries,

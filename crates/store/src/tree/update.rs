@@ -1,6 +1,6 @@
 //! Applies a batch of edits to a tree: first its new shape, then all the arithmetic at once.
 
-use std::collections::BTreeMap;
+use std::iter;
 
 use super::arithmetic::{self, Draft, PrimedEdit};
 use super::bucket::{Base, Bucket, Entry};
@@ -109,11 +109,14 @@ impl Planner<'_> {
     }
 }
 
+/// Merges edits into entries. Both are sorted by address, and so is the result.
 fn apply(entries: &[Entry], edits: &[PrimedEdit]) -> Result<Vec<Entry>> {
-    let mut entries: BTreeMap<_, _> = entries.iter().map(|entry| (entry.address, *entry)).collect();
+    let mut merged = Vec::with_capacity(entries.len() + edits.len());
+    let mut entries = entries.iter().copied().peekable();
     for &PrimedEdit { edit, address_counter, fact_counter } in edits {
         let Edit { address, before, after } = edit;
-        let old = entries.remove(&address);
+        merged.extend(iter::from_fn(|| entries.next_if(|entry| entry.address < address)));
+        let old = entries.next_if(|entry| entry.address == address);
         if old.map(|old| old.fact) != before {
             return Err(Error::corrupt("the tree and the journal disagree"));
         }
@@ -121,8 +124,9 @@ fn apply(entries: &[Entry], edits: &[PrimedEdit]) -> Result<Vec<Entry>> {
         if let (Some(fact), Some(fact_counter), Some(address_counter)) =
             (after, fact_counter, address_counter)
         {
-            entries.insert(address, Entry { address, fact, address_counter, fact_counter });
+            merged.push(Entry { address, fact, address_counter, fact_counter });
         }
     }
-    Ok(entries.into_values().collect())
+    merged.extend(entries);
+    Ok(merged)
 }
