@@ -19,6 +19,7 @@ use crate::{Account, BlockTag, Error, Pinned, Rpc};
 
 const JOURNAL_FORMAT: u32 = 1;
 const MAX_JOURNAL_BYTES: usize = 64 << 10;
+const MAX_GAS_MARGIN: u64 = 1_000_000;
 const MAX_HASHES: usize = 64;
 const POLL: Duration = Duration::from_millis(250);
 
@@ -70,7 +71,7 @@ impl Receipt {
 struct Pending {
     format: u32,
     nonce: u64,
-    fees: Fees,
+    fees: Option<Fees>,
     purpose: String,
     hashes: Vec<B256>,
     /// Unknown after a restart, when there is no reason to wait.
@@ -131,7 +132,8 @@ impl Sender {
             return Ok(());
         }
         let tip: U128 = self.rpc.request("eth_maxPriorityFeePerGas", json!([])).await?;
-        let (base_fee, last_fees) = (chain.head().base_fee, previous.map(|pending| pending.fees));
+        let (base_fee, last_fees) =
+            (chain.head().base_fee, previous.and_then(|pending| pending.fees));
         let fees = Fees::offer(base_fee, tip.to(), last_fees, order.urgent, self.ceilings);
         if fees.max < base_fee {
             let cause =
@@ -142,19 +144,27 @@ impl Sender {
         let (hash, raw) = (*signed.tx_hash(), Bytes::from(signed.encoded_2718()));
         let sent = self.rpc.ask_all::<B256>("eth_sendRawTransaction", json!([raw])).await;
 
-        let outbid = matches!(&sent, Err(Error::Refused { message, .. }) if is_outbid(message));
-        // Only a plain refusal, as of an empty account, shows that no pool holds an offer this high.
-        if outbid || !matches!(sent, Err(Error::Refused { .. })) {
+        let reply = Reply::of(&sent);
+        if reply != Reply::Rejected {
             let mut hashes = previous.map_or_else(Vec::new, |pending| pending.hashes.clone());
-            hashes.retain(|earlier| *earlier != hash);
-            hashes.insert(0, hash);
-            hashes.truncate(MAX_HASHES);
-            let offered_at = (sent.is_ok() || !order.urgent).then(Instant::now);
-            let purpose = order.purpose.clone();
-            let format = JOURNAL_FORMAT;
-            self.remember(Some(Pending { format, nonce, fees, purpose, hashes, offered_at }));
+            if reply != Reply::NonceTaken && !hashes.contains(&hash) {
+                hashes.insert(0, hash);
+                hashes.truncate(MAX_HASHES);
+            }
+            let wait = reply == Reply::Accepted || (reply == Reply::NonceTaken && !order.urgent);
+            self.remember(Some(Pending {
+                format: JOURNAL_FORMAT,
+                nonce,
+                // An outage is no reason to pay more: the same offer goes again.
+                fees: if reply == Reply::Lost { last_fees } else { Some(fees) },
+                purpose: order.purpose.clone(),
+                hashes,
+                offered_at: wait.then(Instant::now),
+            }));
         }
-        sent?;
+        if reply != Reply::Accepted {
+            return sent.map(drop);
+        }
         info!(purpose = order.purpose, %hash, nonce, max_fee_wei = fees.max, "sent a transaction");
         Ok(())
     }
@@ -185,16 +195,17 @@ impl Sender {
         Err(unconfirmed(cause + &note.unwrap_or_default()))
     }
 
-    /// Keeps to the first nonce that it takes, since an order such as a deployment must not run twice.
+    /// An order such as a deployment must not run twice, so it moves on to another nonce only if no
+    /// node can have taken it, as when the agent got in first with the same key.
     async fn advance(&mut self, order: &Order) -> Result<Option<Receipt>, Error> {
         let chain = self.rpc.at(BlockTag::Latest).await?;
-        let Some(pending) = &self.pending else {
-            return self.offer(&chain, order).await.map(|()| None);
-        };
-        if chain.nonce(self.key.account()).await? == pending.nonce {
-            return self.offer(&chain, order).await.map(|()| None);
+        let nonce = chain.nonce(self.key.account()).await?;
+        match &self.pending {
+            Some(pending) if pending.nonce != nonce && !pending.hashes.is_empty() => {
+                self.receipt(pending).await
+            }
+            _ => self.offer(&chain, order).await.map(|()| None),
         }
-        self.receipt(pending).await
     }
 
     async fn receipt(&self, pending: &Pending) -> Result<Option<Receipt>, Error> {
@@ -214,13 +225,16 @@ impl Sender {
     async fn sign(&self, order: &Order, nonce: u64, fees: Fees) -> Result<TxEnvelope, Error> {
         let call = json!({ "from": self.key.account(), "to": order.to, "data": order.data });
         let estimate: U64 = self.rpc.request("eth_estimateGas", json!([call, "latest"])).await?;
-        // By the time it is mined, an attestation may have a conflict to record, which costs more.
-        let margin = if order.to.is_some() { 3 } else { 1 };
         let estimate: u64 = estimate.to();
+        // By the time it is mined, a cheap endorsement may have a dear conflict to record.
+        let margin = match order.urgent {
+            true => estimate / 4,
+            false => estimate.saturating_mul(3).min(MAX_GAS_MARGIN),
+        };
         let transaction = TxEip1559 {
             chain_id: self.rpc.chain_id(),
             nonce,
-            gas_limit: estimate.saturating_mul(margin).min(estimate.saturating_add(1_000_000)),
+            gas_limit: estimate.saturating_add(margin),
             max_fee_per_gas: fees.max,
             max_priority_fee_per_gas: fees.tip,
             to: order.to.into(),
@@ -242,17 +256,32 @@ impl Sender {
     }
 }
 
-/// Whether a node says that its pool already holds an offer as good. Each words it differently.
-fn is_outbid(message: &str) -> bool {
-    let message = message.to_lowercase();
-    [
-        "underpriced",
-        "replace",
-        "already known",
-        "alreadyknown",
-        "already imported",
-        "known transaction",
-    ]
-    .iter()
-    .any(|phrase| message.contains(phrase))
+/// What became of an offer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reply {
+    Accepted,
+    /// Another transaction holds the nonce, pending or mined.
+    NonceTaken,
+    /// For any other reason, such as an empty account.
+    Rejected,
+    /// No node answered, so one may have it or not.
+    Lost,
+}
+
+impl Reply {
+    /// Each kind of node words these differently, and none has a code for them.
+    fn of<T>(sent: &Result<T, Error>) -> Self {
+        let Err(Error::Refused { message, .. }) = sent else {
+            return if sent.is_ok() { Self::Accepted } else { Self::Lost };
+        };
+        let message = message.to_lowercase().replace([' ', '_'], "");
+        let says = |phrases: &[&str]| phrases.iter().any(|phrase| message.contains(phrase));
+        if says(&["alreadyknown", "alreadyimported", "knowntransaction"]) {
+            Self::Accepted
+        } else if says(&["underpriced", "replace", "noncetoolow", "oldnonce"]) {
+            Self::NonceTaken
+        } else {
+            Self::Rejected
+        }
+    }
 }

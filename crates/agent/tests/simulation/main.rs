@@ -1,0 +1,46 @@
+//! Seeded schedules of races, lag, restarts and reorgs, in which the agent's own decisions and the
+//! client's own choice of view meet the compiled contracts.
+//!
+//! `SIMULATION_SEEDS=0..2000` chooses the schedules. A failure names its seed, which replays it.
+
+mod chain;
+mod dishonest;
+mod honest;
+mod world;
+
+use std::ops::Range;
+
+use self::world::{Tally, World};
+
+fn seeds() -> Range<u64> {
+    let Ok(range) = std::env::var("SIMULATION_SEEDS") else { return 0..12 };
+    let (from, to) = range.split_once("..").expect("SIMULATION_SEEDS is FROM..TO");
+    from.parse().expect("a seed")..to.parse().expect("a seed")
+}
+
+#[tokio::test]
+async fn honest_members_never_dispute_and_bring_the_board_to_the_tip() {
+    let mut tally = Tally::default();
+    for seed in seeds() {
+        let mut world = World::all_honest(seed, &mut tally);
+        world.storm().await;
+        world.calm().await;
+        assert_eq!(world.disputes().await, [], "seed {seed}");
+        assert_eq!(world.fresh_height().await, Some(world.tip), "seed {seed}");
+    }
+    println!("all honest: {tally:?}");
+    assert!(tally.reorgs > 0 && tally.restarts > 0 && tally.replays > 0 && tally.reverted > 0);
+}
+
+#[tokio::test]
+async fn one_honest_member_gets_every_false_view_disputed_and_no_client_accepts_one() {
+    let mut tally = Tally::default();
+    for seed in seeds() {
+        let mut world = World::one_honest(seed, &mut tally);
+        world.storm().await;
+        world.calm().await;
+        world.check_disputes().await;
+    }
+    println!("one honest: {tally:?}");
+    assert!(tally.false_views > 0 && tally.honest_disputes > 0 && tally.accepted > 0);
+}

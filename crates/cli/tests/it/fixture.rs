@@ -1,0 +1,183 @@
+//! A sandbox in a temporary folder.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use alloy_primitives::B256;
+use anyhow::{Context, Result, ensure};
+use porthole_harness::{JsonLedger, Porthole, Run, parameters, rogue};
+use porthole_proof::{Hash, Parameters};
+use porthole_sandbox::{Plan, Sandbox};
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub(crate) const PROGRAM: &str = env!("CARGO_BIN_EXE_porthole");
+/// Only a failure waits this long.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(90);
+/// Reads `acct-0`, which a [`JsonLedger`] sets to the number of its last block.
+pub(crate) const GET: &str = "get --trust trust.toml bank acct-0";
+
+/// A folder to run commands in.
+pub(crate) struct Desk {
+    pub(crate) porthole: Porthole,
+    folder: TempDir,
+}
+
+impl Desk {
+    pub(crate) fn new() -> Result<Self> {
+        let folder = TempDir::new()?;
+        Ok(Self { porthole: Porthole::new(PROGRAM.as_ref(), folder.path()), folder })
+    }
+
+    pub(crate) fn path(&self, file: &str) -> PathBuf {
+        self.folder.path().join(file)
+    }
+
+    pub(crate) fn read(&self, file: &str) -> Result<String> {
+        Ok(fs::read_to_string(self.path(file))?)
+    }
+
+    pub(crate) fn write(&self, file: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
+        Ok(fs::write(self.path(file), bytes)?)
+    }
+
+    pub(crate) fn plan(&self, parameters: Parameters) -> Plan {
+        Plan::new(PROGRAM.as_ref(), self.folder.path(), parameters)
+    }
+
+    pub(crate) async fn run(&self, status: i32, arguments: &str) -> Result<Run> {
+        self.porthole.expect(status, arguments).await
+    }
+
+    pub(crate) async fn json(&self, status: i32, arguments: &str) -> Result<Value> {
+        self.run(status, &format!("{arguments} --json")).await?.json()
+    }
+
+    /// Runs a command that must fail, and say `cause`.
+    pub(crate) async fn refuses(&self, status: i32, arguments: &str, cause: &str) -> Result<()> {
+        says(&self.run(status, arguments).await?.stderr, cause)
+    }
+
+    /// Runs a command under a shell's `ulimit`.
+    pub(crate) async fn run_limited(&self, limit: &str, arguments: &str) -> Result<Run> {
+        let script = format!("trap '' XFSZ; ulimit {limit}; exec \"$0\" {arguments}");
+        let mut shell = tokio::process::Command::new("sh");
+        shell.args(["-c", &script, PROGRAM]).current_dir(&self.folder).kill_on_drop(true);
+        tokio::time::timeout(PATIENCE, Run::of(&mut shell)).await?
+    }
+}
+
+pub(crate) fn says(text: &str, part: &str) -> Result<()> {
+    ensure!(text.contains(part), "expected {part:?} in:\n{text}");
+    Ok(())
+}
+
+pub(crate) fn repository(file: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(file)
+}
+
+/// A deployed board for a JSON Lines ledger. No agent runs until it is started.
+pub(crate) struct Net {
+    pub(crate) sandbox: Sandbox,
+    pub(crate) ledger: JsonLedger,
+    pub(crate) desk: Desk,
+}
+
+impl Net {
+    pub(crate) async fn deploy(height: u64, adjust: impl FnOnce(&mut Plan)) -> Result<Self> {
+        let desk = Desk::new()?;
+        let mut ledger = JsonLedger::create(&desk.path("ledger.jsonl"))?;
+        ledger.grow_to(height)?;
+        let mut plan = desk.plan(parameters(ledger.path())?);
+        adjust(&mut plan);
+        let mut sandbox = Sandbox::deploy(&plan).await?;
+        sandbox.members.iter_mut().try_for_each(|member| member.follow(ledger.path()))?;
+        Ok(Self { sandbox, ledger, desk })
+    }
+
+    /// A committee of one, whose agent has yet to start.
+    pub(crate) async fn alone(height: u64) -> Result<Self> {
+        Self::deploy(height, |plan| plan.members = 1).await
+    }
+
+    /// Starts every agent, and waits until all have endorsed the ledger's tip.
+    pub(crate) async fn started(mut self) -> Result<Self> {
+        self.sandbox.members.iter_mut().try_for_each(|member| member.start())?;
+        self.grow_to(0).await?;
+        Ok(self)
+    }
+
+    /// Adds blocks, and waits until all have endorsed them.
+    pub(crate) async fn grow_to(&mut self, height: u64) -> Result<()> {
+        self.ledger.grow_to(height)?;
+        self.sandbox.endorsed(self.ledger.height(), PATIENCE).await.map(drop)
+    }
+
+    /// Repeats a command with `--json` until it gives `status` and an answer that is `wanted`.
+    pub(crate) async fn until(
+        &mut self,
+        status: i32,
+        arguments: &str,
+        wanted: impl Fn(&Value) -> bool,
+    ) -> Result<Value> {
+        let desk = &self.desk;
+        let attempt = async || {
+            let answer = desk.json(status, arguments).await?;
+            ensure!(wanted(&answer), "`porthole {arguments}` still gives {answer}");
+            Ok(answer)
+        };
+        self.sandbox.until(PATIENCE, attempt).await
+    }
+
+    pub(crate) async fn until_board(&mut self, wanted: impl Fn(&Value) -> bool) -> Result<Value> {
+        self.until(0, "board --trust trust.toml", wanted).await
+    }
+
+    pub(crate) async fn until_logged(&mut self, member: usize, part: &str) -> Result<()> {
+        let log = self.sandbox.members[member].path("agent.log");
+        self.sandbox.until(PATIENCE, async || says(&fs::read_to_string(&log)?, part)).await
+    }
+
+    pub(crate) async fn true_digest(&self, height: u64) -> Result<B256> {
+        let line =
+            self.desk.json(0, &format!("digest --blocks ledger.jsonl --height {height}")).await?;
+        Ok(line["digest"].as_str().context("no digest")?.parse::<Hash>()?.0.into())
+    }
+
+    /// Has members attest to the truth by hand.
+    pub(crate) async fn attest(&self, members: &[usize], height: u64) -> Result<()> {
+        let digest = self.true_digest(height).await?;
+        for &member in members {
+            rogue::attest(&self.sandbox, member, height, digest).await?;
+        }
+        Ok(())
+    }
+
+    /// Starts a member's agent without its key, to serve proofs of what is attested by hand.
+    pub(crate) fn start_replica(&mut self, member: usize) -> Result<()> {
+        let member = &mut self.sandbox.members[member];
+        member.settings["ethereum"].as_table_mut().context("no table")?.remove("key");
+        member.start()
+    }
+
+    pub(crate) async fn anvil(&self, method: &'static str, params: Value) -> Result<Value> {
+        self.sandbox.anvil.command(method, params).await
+    }
+
+    /// Writes the sandbox's trust file again, after a change to it.
+    pub(crate) fn save_trust(&self) -> Result<()> {
+        self.desk.write("trust.toml", self.sandbox.trust.to_toml()?)
+    }
+}
+
+/// The newest of the views that `porthole board --json` lists.
+pub(crate) fn head(board: &Value) -> &Value {
+    board["views"].as_array().and_then(|views| views.last()).unwrap_or(&Value::Null)
+}
+
+pub(crate) fn http() -> Result<reqwest::Client> {
+    let endpoint: porthole_board::http::Endpoint =
+        "http://127.0.0.1".parse().map_err(anyhow::Error::msg)?;
+    endpoint.client(PATIENCE, None).map_err(anyhow::Error::msg)
+}

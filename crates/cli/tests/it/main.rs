@@ -1,0 +1,19 @@
+//! The real binary, against real agent processes and anvil. `make test` puts anvil on PATH.
+
+mod api;
+mod consumer;
+mod deploying;
+mod devnet;
+mod disputes;
+mod ethereum_faults;
+mod files;
+mod fixture;
+mod freshness;
+mod governance;
+mod offline;
+mod operating;
+mod reading;
+mod rounds;
+mod sending;
+mod storage;
+mod untrusted_agents;

@@ -1,0 +1,26 @@
+//! What the demo, the chaos run, the benchmark and the end-to-end tests share.
+
+mod command;
+mod json_ledger;
+mod proxy;
+pub mod rogue;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+pub use command::{Porthole, Run};
+pub use json_ledger::JsonLedger;
+use porthole_ledger::Files;
+use porthole_proof::Parameters;
+pub use proxy::{Fault, Proxy};
+
+/// The default parameters for the ledger in these files.
+pub fn parameters(blocks: &Path) -> Result<Parameters> {
+    Ok(Parameters::new(Files::open(blocks)?.ledger().clone()))
+}
+
+/// The `porthole` binary, which each program here takes as its first argument.
+pub fn program_argument() -> Result<PathBuf> {
+    let path = std::env::args_os().nth(1).context("give the path of the porthole binary")?;
+    Ok(std::path::absolute(path)?)
+}
