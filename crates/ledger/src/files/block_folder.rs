@@ -16,6 +16,7 @@ use crate::{Block, Error};
 const HEADER_BYTES: u64 = 128;
 
 pub(super) struct BlockFolder {
+    /// A lone `.block` file stands for a folder that holds only it.
     folder: PathBuf,
     chain: Chain,
     indexed: HashSet<PathBuf>,
@@ -40,7 +41,9 @@ impl BlockFolder {
     /// Indexes the files that are new. It goes on past one whose number cannot be read, so that the
     /// blocks before it are not held up, and returns the first such file.
     fn index(&mut self) -> Result<Option<(PathBuf, Defect)>, Error> {
-        let block_files = list(&self.folder)?.into_iter().filter(|path| is_block_file(path));
+        let entries =
+            if self.folder.is_file() { vec![self.folder.clone()] } else { list(&self.folder)? };
+        let block_files = entries.into_iter().filter(|path| is_block_file(path));
         let (known, mut paths): (Vec<_>, _) =
             block_files.partition(|path| self.indexed.contains(path));
         if known.len() < self.indexed.len() {

@@ -41,14 +41,15 @@ pub struct Files {
 }
 
 impl Files {
-    /// Opens a folder of `.block` files, a peer's `blockfile_000000` (with its successors) or their
-    /// folder, or a `.jsonl` ledger, and reads block 0.
+    /// Opens a folder of `.block` files or a lone one, a peer's `blockfile_000000` (with its
+    /// successors) or their folder, or a `.jsonl` ledger, and reads block 0.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let mut reader = reader_for(path)?;
         let Some(genesis) = reader.read()? else {
             return Err(Error::Incomplete(format!(
                 "{}: it holds no blocks; expected `.block` files, a peer's `blockfile_000000`, or \
-                 a `.jsonl` file with at least block 0",
+                 a `.jsonl` file with at least block 0. A peer keeps a channel's files in \
+                 `ledgersData/chains/chains/CHANNEL`",
                 shown(path)
             )));
         };
@@ -102,6 +103,8 @@ fn reader_for(path: &Path) -> Result<Box<dyn Reader>, Error> {
     }
     if has_extension(path, "jsonl") {
         Ok(Box::new(JsonFile::open(path)?))
+    } else if has_extension(path, "block") {
+        Ok(Box::new(BlockFolder::new(path)))
     } else if block_store::file_number(path).is_some() {
         Ok(Box::new(BlockStore::open(path)?))
     } else {

@@ -162,10 +162,20 @@ fn lengths_are_not_believed() {
 }
 
 #[test]
+fn a_lone_block_file_is_a_ledger_only_if_it_is_the_genesis_block() {
+    let edge = Recording::edge();
+    let genesis = Files::open(&edge.path("blocks/000000.block")).unwrap();
+    assert_eq!(genesis.ledger(), Files::open(&edge.path("blocks")).unwrap().ledger());
+    assert_eq!(genesis.map(Result::unwrap).count(), 1);
+    let error = read(&edge.path("blocks/000008.block")).unwrap_err();
+    assert_mentions(error, &["000008.block", "block 0", "missing"]);
+}
+
+#[test]
 fn a_path_that_is_no_ledger_is_refused() {
     let folder = TempDir::new().unwrap();
     let path = |name| folder.path().join(name);
-    assert_mentions(read(folder.path()).unwrap_err(), &["holds no blocks"]);
+    assert_mentions(read(folder.path()).unwrap_err(), &["holds no blocks", "chains/CHANNEL"]);
     assert!(matches!(read(&path("missing")), Err(Error::Unreadable(_))));
     fs::write(path("notes.txt"), "").unwrap();
     assert_mentions(read(&path("notes.txt")).unwrap_err(), &["expected a folder of"]);
