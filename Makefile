@@ -6,12 +6,13 @@ export PATH := $(CURDIR)/node_modules/.native:$(PATH)
 
 CARGO := cargo --locked
 TARGET := $(or $(CARGO_TARGET_DIR),target)
+DEMO := $(TARGET)/debug/examples/demo $(TARGET)/debug/porthole
 
 include contracts.mk
--include fuzz/fuzz.mk
--include fabric.mk
+include fuzz/fuzz.mk
+include fabric.mk
 
-.PHONY: help setup demo test lint lint-rust test-rust simulate chaos bench dist
+.PHONY: help setup demo test lint lint-rust test-rust simulate release chaos bench dist
 
 help: ## List these targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /|/' | sort | awk -F'|' '{ printf "%-20s %s\n", $$1, $$2 }'
@@ -20,8 +21,8 @@ setup: foundry ## Install Foundry, solc and m4
 	@command -v m4 >/dev/null || node tools/install-m4.js
 
 demo: setup ## Tell the story with three agents, anvil and a recorded Fabric ledger
-	$(CARGO) build --workspace --bins
-	@$(TARGET)/debug/demo $(TARGET)/debug/porthole
+	$(CARGO) build --workspace --all-features --bin porthole --example demo
+	@$(DEMO)
 
 test: lint test-contracts test-rust ## Run the linters and every test
 
@@ -32,5 +33,40 @@ lint-rust: setup
 	$(CARGO) clippy --workspace --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --workspace --all-features --no-deps --lib
 
-test-rust: setup ## Run the Rust tests
+# Members on different CPUs must agree, so the pinned vectors are checked on both arithmetic paths.
+test-rust: setup ## Run the Rust tests and the demo
 	$(CARGO) test --workspace --all-features
+	PORTHOLE_PORTABLE=1 $(CARGO) test --workspace --all-features --test it -- path:: vectors:: saved_proofs:: compatibility::
+	$(DEMO)
+
+simulate: setup ## Run 2,000 honest and 2,000 dishonest schedules against the contracts
+	SIMULATION_SEEDS=0..2000 $(CARGO) test --release --workspace --test simulation -- --nocapture
+
+release: setup
+	$(CARGO) build --release --workspace --bins
+
+chaos: release ## Run real agents under 240 injected faults, and time their disputes
+	$(TARGET)/release/chaos $(TARGET)/release/porthole
+
+RESULTS := $(TARGET)/bench
+WRITES := $(CARGO) bench -q --package porthole-store --bench writes --
+
+bench: release ## Measure writes, queries, memory and gas beside the paper's algorithm
+	mkdir -p $(RESULTS)
+	$(WRITES) --keys 10000,40840,408400,1000000 > $(RESULTS)/writes.jsonl
+	PORTHOLE_PORTABLE=1 $(WRITES) --keys 10000,40840 >> $(RESULTS)/writes.jsonl
+	PORTHOLE_PORTABLE=1 $(WRITES) --keys 1000000 --catch-up >> $(RESULTS)/writes.jsonl
+	$(TARGET)/release/bench $(TARGET)/release/porthole $(RESULTS)
+
+VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+ARCHIVE = porthole-$(VERSION)-$(shell rustc --print host-tuple)
+GMP_SOURCE = $(shell $(CARGO) metadata --format-version 1 | grep -o '/[^"]*/gmp-mpfr-sys-[^/"]*' | head -n 1)
+
+dist: setup ## Pack the binary, the manual, the samples and shell completions into dist/
+	$(CARGO) build --release --package porthole
+	rm -rf dist && mkdir -p dist/$(ARCHIVE)/completions
+	cp -R $(TARGET)/release/porthole README.md LICENSE-* docs deploy dist/$(ARCHIVE)
+	for shell in bash zsh fish; do $(TARGET)/release/porthole completions $$shell > dist/$(ARCHIVE)/completions/porthole.$$shell || exit; done
+	cp $(GMP_SOURCE)/LICENSE-*GPL.md dist/$(ARCHIVE)
+	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
+	rm -r dist/$(ARCHIVE)

@@ -1,5 +1,6 @@
 //! The ledgers recorded from a real Fabric network.
 
+use std::fs::File;
 use std::path::PathBuf;
 
 use flate2::read::GzDecoder;
@@ -14,15 +15,17 @@ pub struct Recording {
 impl Recording {
     /// 48 blocks of a trade-finance chaincode.
     pub fn trade() -> Self {
-        Self::unpack("trade", include_bytes!("../../../fixtures/trade.tar.gz"))
+        Self::unpack("trade")
     }
 
     /// 64 blocks of awkward cases.
     pub fn edge() -> Self {
-        Self::unpack("edge", include_bytes!("../../../fixtures/edge.tar.gz"))
+        Self::unpack("edge")
     }
 
-    fn unpack(name: &'static str, archive: &[u8]) -> Self {
+    fn unpack(name: &'static str) -> Self {
+        let archive = format!("{}/../../fixtures/{name}.tar.gz", env!("CARGO_MANIFEST_DIR"));
+        let archive = File::open(archive).expect("the checkout's fixtures");
         let folder = TempDir::new().expect("a temporary folder");
         tar::Archive::new(GzDecoder::new(archive)).unpack(&folder).expect("a sound archive");
         Self { folder, name }

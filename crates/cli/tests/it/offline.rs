@@ -96,9 +96,10 @@ async fn a_bad_block_is_named_and_nothing_is_printed() -> Result<()> {
 #[tokio::test]
 async fn input_past_a_limit_is_refused_under_a_memory_cap() -> Result<()> {
     let desk = Desk::new()?;
+    fs::create_dir(desk.path("blocks"))?;
+    fs::copy(Recording::trade().path("blocks/000000.block"), desk.path("blocks/0.block"))?;
     for name in ["huge.json", "huge.jsonl", "blocks/0.block", "huge.toml"] {
-        fs::create_dir_all(desk.path("blocks"))?;
-        fs::File::create(desk.path(name))?.set_len(64 << 30)?;
+        fs::File::options().create(true).append(true).open(desk.path(name))?.set_len(64 << 30)?;
     }
     desk.write("blockfile_000000", [0xff, 0xff, 0xff, 0xff, 0xff, 0x7f, 0])?;
     let verify = format!("verify --digest {}", "00".repeat(32));

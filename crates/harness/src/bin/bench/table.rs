@@ -1,0 +1,113 @@
+//! The figures, as the Markdown tables of `docs/performance.md`.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result};
+use serde_json::Value;
+
+use crate::Measurements;
+
+/// CI fails if this is not what the contracts cost.
+const GAS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../snapshots/gas.json");
+
+pub(crate) fn number(line: &Value, field: &str) -> f64 {
+    line[field].as_f64().unwrap_or(f64::NAN)
+}
+
+fn heading(columns: &[&str]) {
+    println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+pub(crate) fn print(measurements: &Measurements) -> Result<()> {
+    writes(measurements);
+    proofs(measurements);
+    queries(measurements)?;
+    heading(&["Transaction", "Gas"]);
+    for (transaction, gas) in
+        serde_json::from_str::<BTreeMap<String, String>>(&std::fs::read_to_string(GAS)?)?
+    {
+        println!("| {transaction} | {gas} |");
+    }
+    Ok(())
+}
+
+fn writes(measurements: &Measurements) {
+    heading(&[
+        "Workload",
+        "Keys",
+        "Arithmetic",
+        "Writes/s",
+        "B, writes/s",
+        "Times B",
+        "Disk, bytes a write",
+        "Peak memory, MB",
+    ]);
+    for portable in [false, true] {
+        for (row, name) in [
+            ("new_keys", "New keys"),
+            ("overwrites", "Overwrites"),
+            ("catch_up", "One digest for all"),
+        ] {
+            for line in measurements.series(row, portable) {
+                let (rate, times_b) = (number(line, "writes_per_s"), number(line, "times_b"));
+                println!(
+                    "| {name} | {} | {} | {rate:.0} | {:.0} | {times_b:.2} | {:.0} | {:.0} |",
+                    line["keys"],
+                    if portable { "portable" } else { "IFMA" },
+                    rate / times_b,
+                    number(line, "disk_bytes_per_write"),
+                    number(line, "peak_memory_bytes") / 1e6,
+                );
+            }
+        }
+    }
+}
+
+fn proofs(measurements: &Measurements) {
+    heading(&[
+        "Proof",
+        "Keys",
+        "Arithmetic",
+        "Proving, ms",
+        "Verifying, ms",
+        "Verifying, B's writes",
+        "Largest, bytes",
+    ]);
+    for portable in [false, true] {
+        for row in ["present", "absent"] {
+            let Some(line) = measurements.series(row, portable).last() else { continue };
+            println!(
+                "| {row} | {} | {} | {:.2} | {:.2} | {:.2} | {} |",
+                line["keys"],
+                if portable { "portable" } else { "IFMA" },
+                number(line, "prove_median_us") / 1e3,
+                number(line, "verify_median_us") / 1e3,
+                number(line, "verify_b_writes"),
+                line["largest_proof_bytes"],
+            );
+        }
+    }
+}
+
+fn queries(measurements: &Measurements) -> Result<()> {
+    let baseline =
+        measurements.0.iter().find(|line| line["row"] == "baseline").context("no baseline")?;
+    let cell = |line: &Value, field| {
+        let ms = number(line, field);
+        format!("{ms:.1} ms ({:.1})", ms * number(baseline, "writes_per_s") / 1e3)
+    };
+    heading(&[
+        "Keys",
+        "Present, median (B's writes)",
+        "Present, p99",
+        "Absent, median",
+        "Absent, p99",
+    ]);
+    for (present, absent) in
+        measurements.series("query_present", false).zip(measurements.series("query_absent", false))
+    {
+        let cells = [present, absent].map(|line| [cell(line, "median_ms"), cell(line, "p99_ms")]);
+        println!("| {} | {} |", present["keys"], cells.concat().join(" | "));
+    }
+    Ok(())
+}
