@@ -6,6 +6,7 @@ use std::time::Duration;
 use porthole_text::{beside, trimmed};
 use serde::Deserialize;
 
+use super::currency::Currency;
 use crate::Error;
 
 /// The `[ledger]` table: either `blocks`, or a channel with its peers. `docs/ledgers.md` lists the
@@ -14,6 +15,9 @@ use crate::Error;
 #[serde(deny_unknown_fields)]
 pub struct SourceConfig {
     blocks: Option<PathBuf>,
+    current_file: Option<PathBuf>,
+    #[serde(default)]
+    assume_current: bool,
     #[serde(default, deserialize_with = "trimmed::optional")]
     pub(super) channel: Option<String>,
     #[serde(default, deserialize_with = "trimmed::optional")]
@@ -52,6 +56,8 @@ impl SourceConfig {
             ("peers", !self.peers.is_empty()),
         ];
         match (&self.blocks, for_peers.into_iter().find(|&(_, given)| given)) {
+            (None, Some(_)) if self.current_file.is_some() => Err(only_for_files("current_file")),
+            (None, Some(_)) if self.assume_current => Err(only_for_files("assume_current")),
             (None, Some(_)) => Ok(None),
             (None, None) => Err(refuse(
                 "blocks",
@@ -69,6 +75,27 @@ impl SourceConfig {
             }
         }
     }
+
+    /// How to tell that the files are current. The exporter may not have made its file yet.
+    pub(super) fn currency(&self, config_file: &Path) -> Result<Currency, Error> {
+        match (&self.current_file, self.assume_current) {
+            (None, false) => Ok(Currency::Unknown),
+            (None, true) => Ok(Currency::Assumed),
+            (Some(_), true) => {
+                Err(refuse("assume_current", "it contradicts `current_file`; remove one"))
+            }
+            (Some(path), false) if path.to_string_lossy().trim().is_empty() => {
+                Err(refuse("current_file", "it is empty; name the file that the exporter touches"))
+            }
+            (Some(path), false) => {
+                Ok(Currency::Marked { path: beside(config_file, path), seen: None })
+            }
+        }
+    }
+}
+
+fn only_for_files(name: &'static str) -> Error {
+    refuse(name, "it is for following files, and peers are asked for their height; remove it")
 }
 
 /// Blames the setting `name`.

@@ -2,12 +2,13 @@
 
 use std::convert::Infallible;
 use std::path::PathBuf;
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use porthole_proof::LedgerId;
 use tokio::sync::watch;
 
 use super::backoff::Backoff;
+use super::currency::Currency;
 use super::queue::Queue;
 use super::{Position, Probe, Status, Tip, check_ledger, off_runtime, set_fault};
 use crate::error::shown;
@@ -36,12 +37,14 @@ pub(super) async fn probe(path: PathBuf) -> Result<Probe, Error> {
 /// Returns only with the error that ends the following.
 pub(super) async fn follow(
     path: PathBuf,
+    currency: Currency,
     ledger: LedgerId,
     position: Position,
     queue: Queue,
     status: watch::Sender<Status>,
 ) -> Error {
-    let mut tail = Tail { path, ledger, position, queue, status, backoff: Backoff::new() };
+    let mut tail =
+        Tail { path, currency, ledger, position, queue, status, backoff: Backoff::new() };
     loop {
         match tail.read_from_start().await {
             // The files may be in the middle of being made or replaced.
@@ -56,6 +59,7 @@ pub(super) async fn follow(
 
 struct Tail {
     path: PathBuf,
+    currency: Currency,
     ledger: LedgerId,
     position: Position,
     queue: Queue,
@@ -71,17 +75,19 @@ impl Tail {
         check_ledger(&self.ledger, files.ledger(), &shown(&self.path))?;
         let (mut height, mut incomplete_polls) = (0, 0u32);
         loop {
-            let at = SystemTime::now();
-            let outcome;
-            (outcome, files) = off_runtime(move || (files.read(), files)).await;
+            let mut currency = self.currency.clone();
+            let (as_of, outcome);
+            // The time comes first, so that all it vouches for is there to be read.
+            (as_of, outcome, self.currency, files) =
+                off_runtime(move || (currency.as_of(), files.read(), currency, files)).await;
             incomplete_polls = if outcome.is_ok() { 0 } else { incomplete_polls.saturating_add(1) };
             match outcome {
                 Ok(Some(block)) => {
                     height += 1;
-                    self.take(block).await?;
+                    self.take(block, as_of.err()).await?;
                     continue;
                 }
-                Ok(None) => self.report_end(Tip { height, at }),
+                Ok(None) => self.report_end(height, as_of),
                 Err(Error::Incomplete(_)) if incomplete_polls < PATIENT_POLLS => {}
                 Err(Error::Incomplete(fault)) => set_fault(&self.status, Some(fault)),
                 Err(error) => return Err(error),
@@ -90,11 +96,11 @@ impl Tail {
         }
     }
 
-    async fn take(&mut self, block: Block) -> Result<(), Error> {
+    async fn take(&mut self, block: Block, fault: Option<String>) -> Result<(), Error> {
         if block.number == self.position.next {
             self.position = Position::after(&block);
             self.backoff = Backoff::new();
-            set_fault(&self.status, None);
+            set_fault(&self.status, fault);
             self.queue.push(block).await;
         } else if block.number + 1 == self.position.next {
             self.position.check_last(block.hash, &shown(&self.path))?;
@@ -102,16 +108,21 @@ impl Tail {
         Ok(())
     }
 
-    fn report_end(&mut self, tip: Tip) {
-        let (height, taken) = (tip.height, self.position.next);
+    fn report_end(&mut self, height: u64, as_of: Result<SystemTime, String>) {
+        let taken = self.position.next;
         self.backoff = Backoff::new();
         if height < taken {
             let path = shown(&self.path);
             let fault = format!("{path}: it holds {height} blocks, but {taken} were read earlier");
             set_fault(&self.status, Some(fault));
         } else {
-            set_fault(&self.status, None);
-            self.status.send_modify(|status| status.tip = Some(tip));
+            let at = as_of.as_ref().ok().copied();
+            set_fault(&self.status, as_of.err());
+            self.status.send_modify(|status| {
+                // What was true of a lower height is true of this one.
+                let at = at.or(status.tip.map(|earlier| earlier.at)).unwrap_or(UNIX_EPOCH);
+                status.tip = Some(Tip { height, at });
+            });
         }
     }
 }

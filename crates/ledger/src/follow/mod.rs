@@ -2,6 +2,7 @@
 
 mod backoff;
 mod config;
+mod currency;
 mod files;
 mod peers;
 mod queue;
@@ -14,6 +15,7 @@ use porthole_proof::{Hash, LedgerId};
 use tokio::sync::{mpsc, watch};
 
 pub use self::config::SourceConfig;
+use self::currency::Currency;
 use self::peers::Network;
 use self::queue::Queue;
 use crate::{Block, Error};
@@ -24,7 +26,7 @@ pub struct Source(Origin);
 
 #[derive(Clone, Debug)]
 enum Origin {
-    Files(PathBuf),
+    Files(PathBuf, Currency),
     Peers(Arc<Network>),
 }
 
@@ -64,7 +66,8 @@ pub struct Status {
 pub struct Tip {
     /// A number of blocks.
     pub height: u64,
-    /// By this machine's clock.
+    /// Never later than this machine's clock. `UNIX_EPOCH` claims nothing: `height` is then only
+    /// where the files end.
     pub at: SystemTime,
 }
 
@@ -98,15 +101,21 @@ impl Source {
     /// `config_file`. It does not use the network.
     pub fn new(config: &SourceConfig, config_file: &Path) -> Result<Self, Error> {
         Ok(Self(match config.blocks_path(config_file)? {
-            Some(path) => Origin::Files(path),
+            Some(path) => Origin::Files(path, config.currency(config_file)?),
             None => Origin::Peers(Arc::new(Network::new(config, config_file)?)),
         }))
+    }
+
+    /// Whether tips can say when the ledger was at their height. Peers can, and so can files with
+    /// `current_file` or `assume_current`.
+    pub fn knows_currency(&self) -> bool {
+        !matches!(self.0, Origin::Files(_, Currency::Unknown))
     }
 
     /// When the MSP certificate or the client's TLS certificate expires, whichever is first.
     pub fn certificate_expiry(&self) -> Option<SystemTime> {
         match &self.0 {
-            Origin::Files(_) => None,
+            Origin::Files(..) => None,
             Origin::Peers(network) => Some(network.certificate_expiry()),
         }
     }
@@ -115,7 +124,7 @@ impl Source {
     /// Files are read to their end, or to a half-written tail.
     pub async fn probe(&self) -> Result<Probe, Error> {
         match &self.0 {
-            Origin::Files(path) => files::probe(path.clone()).await,
+            Origin::Files(path, _) => files::probe(path.clone()).await,
             Origin::Peers(network) => peers::probe(network).await,
         }
     }
@@ -133,8 +142,8 @@ impl Source {
             let (queue, status) = (Queue::new(sender.clone()), status_sender.clone());
             let work = async {
                 match self.0 {
-                    Origin::Files(path) => {
-                        files::follow(path, ledger, position, queue, status).await
+                    Origin::Files(path, currency) => {
+                        files::follow(path, currency, ledger, position, queue, status).await
                     }
                     Origin::Peers(network) => {
                         peers::follow(network, ledger, position, queue, status).await

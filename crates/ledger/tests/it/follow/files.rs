@@ -3,20 +3,21 @@
 use std::fs;
 use std::io::Write;
 use std::path::Path;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use porthole_ledger::Error;
+use porthole_ledger::{Error, Follower};
 use porthole_proof::Hash;
 use porthole_testkit::Recording;
 use porthole_testkit::protos::Block;
 use prost::Message;
 use tempfile::TempDir;
 
-use super::{Expected, fault_with, final_error, fresh_tip, in_time, source};
+use super::{Expected, fault_with, final_error, fresh_tip, in_time, source, status_when};
 use crate::assert_mentions;
 use crate::build::record;
 
 fn settings(path: &Path) -> String {
-    format!("[ledger]\nblocks = {path:?}")
+    format!("[ledger]\nblocks = {path:?}\nassume_current = true")
 }
 
 fn append(path: &Path, bytes: impl AsRef<[u8]>) {
@@ -43,7 +44,7 @@ async fn grow(path: &Path, expected: &Expected, blocks: &[Vec<u8>], add: impl Fn
 
     let (first_half, second_half) = blocks[2].split_at(blocks[2].len() / 2);
     add(2, first_half);
-    let cut_at = std::time::SystemTime::now();
+    let cut_at = SystemTime::now();
     let status = fault_with(&mut follower, "cut short").await;
     assert!(status.tip.unwrap().at <= cut_at);
     assert_eq!(source(&settings(path)).probe().await.unwrap().height, 2);
@@ -86,6 +87,55 @@ async fn a_json_ledger_grows() {
     // Each line feed comes late, with the next block.
     let blocks = [line(0, "a"), format!("\n{}", line(1, "b")), format!("\r\n{}", line(2, "c"))];
     grow(&path, &expected, &blocks.map(String::into_bytes), |_, bytes| append(&path, bytes)).await;
+}
+
+async fn time_of_height(follower: &mut Follower, height: u64) -> SystemTime {
+    let status = status_when(follower, |status| status.tip.is_some_and(|tip| tip.height == height));
+    status.await.tip.unwrap().at
+}
+
+#[tokio::test]
+async fn files_alone_give_a_height_but_no_time() {
+    let folder = TempDir::new().unwrap();
+    let (path, expected) = json_ledger(&folder, &["a", "b"]);
+    let mut follower = expected.follow(&format!("[ledger]\nblocks = {path:?}"), 0);
+    assert_eq!(time_of_height(&mut follower, 2).await, UNIX_EPOCH);
+    assert_eq!(follower.status.borrow().fault, None);
+}
+
+#[tokio::test]
+async fn an_export_is_as_current_as_its_exporter_last_said() {
+    let folder = TempDir::new().unwrap();
+    let (path, expected) = json_ledger(&folder, &["a"]);
+    let (mark, next_mark) = (folder.path().join("current"), folder.path().join("next"));
+    let touch = |time| {
+        fs::File::create(&next_mark).unwrap().set_modified(time).unwrap();
+        fs::rename(&next_mark, &mark).unwrap();
+    };
+    let add = |block| append(&path, line(block, "v") + "\n");
+    let settings = format!("[ledger]\nblocks = {path:?}\ncurrent_file = {mark:?}");
+    let mut follower = expected.follow(&settings, 0);
+    fault_with(&mut follower, "`current_file`").await;
+    assert_eq!(time_of_height(&mut follower, 1).await, UNIX_EPOCH);
+
+    let long_ago = UNIX_EPOCH + Duration::from_secs(1_000_000_000);
+    touch(long_ago);
+    status_when(&mut follower, |status| status.fault.is_none()).await;
+    add(1);
+    assert_eq!(time_of_height(&mut follower, 2).await, long_ago);
+
+    // A time in the future is cut back to the present, and then grows old like any other.
+    touch(SystemTime::now() + Duration::from_secs(86_400));
+    add(2);
+    let at = time_of_height(&mut follower, 3).await;
+    assert!(long_ago < at && at <= SystemTime::now());
+    add(3);
+    assert_eq!(time_of_height(&mut follower, 4).await, at);
+
+    fs::remove_file(&mark).unwrap();
+    add(4);
+    assert_eq!(time_of_height(&mut follower, 5).await, at);
+    fault_with(&mut follower, "`current_file`").await;
 }
 
 #[tokio::test]

@@ -37,6 +37,14 @@ fn a_bad_setting_is_refused_by_name() {
         (&peer.peer_toml(), "", "peers"),
         (&settings, "[ledger]", "blocks"),
         (&settings, "[ledger]\nblocks = 'missing'", "blocks"),
+        ("[ledger]", "[ledger]\ncurrent_file = 'c'", "current_file"),
+        ("[ledger]", "[ledger]\nassume_current = true", "assume_current"),
+        (&settings, "[ledger]\nblocks = '.'\ncurrent_file = ''", "current_file"),
+        (
+            &settings,
+            "[ledger]\nblocks='.'\ncurrent_file='c'\nassume_current=true",
+            "assume_current",
+        ),
     ];
     for (old, new, setting) in cases {
         let error = refusal(&settings.replace(old, new));
@@ -47,6 +55,15 @@ fn a_bad_setting_is_refused_by_name() {
         toml::from_str::<SourceConfig>("chanel = 'x'").unwrap_err(),
         &["unknown field"],
     );
+}
+
+#[test]
+fn files_know_their_currency_only_if_told_how() {
+    let knows = |setting| source(&format!("[ledger]\nblocks = '.'\n{setting}")).knows_currency();
+    assert!(knows("assume_current = true") && knows("current_file = 'missing'"));
+    assert!(!knows("") && !knows("assume_current = false"));
+    let (_, [peer]) = trade([Behaviour::default()]);
+    assert!(source(&peer.ledger_toml()).knows_currency());
 }
 
 #[tokio::test]
