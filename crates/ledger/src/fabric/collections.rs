@@ -1,5 +1,7 @@
 //! Finds each collection's blockToLive in the writes that define a chaincode.
 
+use std::collections::BTreeMap;
+
 use porthole_proof::Address;
 
 use super::budget::Budget;
@@ -14,8 +16,11 @@ pub(super) fn lifetimes(
     budget: &mut Budget,
 ) -> Result<Vec<Change>, Defect> {
     let Some((chaincode, package)) = definition(address, value) else { return Ok(Vec::new()) };
+    let mut by_name = BTreeMap::new();
     // A peer commits a definition that it cannot read, and fails only when the collection is used.
-    (package.repeated(1).filter_map(|config| name_and_lifetime(config).ok()))
+    by_name.extend(package.repeated(1).filter_map(|config| name_and_lifetime(config).ok()));
+    by_name
+        .into_iter()
         .map(|(collection, blocks)| {
             budget.spend(chaincode.len() + collection.len())?;
             Ok(Change::SetLifetime { namespace: chaincode.to_owned(), collection, blocks })

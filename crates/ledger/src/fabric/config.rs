@@ -57,13 +57,13 @@ impl Found<'_> {
         if depth > MAX_DEPTH {
             return Err(Defect::Malformed("its configuration groups are nested too deeply"));
         }
-        for (name, entry) in self.map(group, POLICIES)? {
+        for (name, entry) in Self::map(group, POLICIES)? {
             let config_policy = entry.embedded(2)?;
             let text = policy::text(config_policy.message().embedded(2)?.message());
             self.budget.spend(path.len() + name.len() + text.len())?;
             self.policies.insert(format!("{path}/{name}"), text);
         }
-        for (name, entry) in self.map(group, GROUPS)? {
+        for (name, entry) in Self::map(group, GROUPS)? {
             self.budget.spend(path.len() + name.len())?;
             let (child_path, child) = (format!("{path}/{name}"), entry.embedded(2)?);
             if matches!(path, "/Channel/Application" | "/Channel/Orderer") {
@@ -75,7 +75,7 @@ impl Found<'_> {
     }
 
     fn add_organisation(&mut self, path: &str, group: Message<'_>) -> Result<(), Defect> {
-        let values = self.map(group, VALUES)?;
+        let values = Self::map(group, VALUES)?;
         let Some(entry) = values.get("MSP") else { return Ok(()) };
         let config_value = entry.embedded(2)?;
         let msp = config_value.message().decode(2)?;
@@ -109,15 +109,10 @@ impl Found<'_> {
 
     /// A protobuf map's entries by name, since their order means nothing. Field 2 of an entry is
     /// its value.
-    fn map<'a>(
-        &mut self,
-        group: Message<'a>,
-        field: u64,
-    ) -> Result<BTreeMap<&'a str, Message<'a>>, Defect> {
+    fn map<'a>(group: Message<'a>, field: u64) -> Result<BTreeMap<&'a str, Message<'a>>, Defect> {
         let mut entries = BTreeMap::new();
         for entry in group.messages(field) {
             let entry = entry?;
-            self.budget.spend(0)?;
             entries.insert(entry.text(1)?, entry);
         }
         Ok(entries)

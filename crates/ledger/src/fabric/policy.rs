@@ -12,13 +12,17 @@ const ROLES: [&str; 5] = ["member", "admin", "client", "peer", "orderer"];
 
 /// Of a signature policy, both encoded and as text.
 const MAX_BYTES: usize = 1 << 16;
+/// Bytes of text for each encoded byte. A rule of four bytes can repeat a principal of any length.
+const MAX_EXPANSION: usize = 16;
 const MAX_DEPTH: usize = 32;
 
 /// Spells a `Policy`. One that has no plain spelling is named by its hash, and is never an error.
 pub(super) fn text(policy: Message<'_>) -> String {
     let (kind, value) = (policy.int32(1), policy.bytes(2));
     let plain = Message::parse(value).ok().and_then(|message| match kind {
-        SIGNATURE if value.len() <= MAX_BYTES => signature(message),
+        SIGNATURE if value.len() <= MAX_BYTES => {
+            signature(message, MAX_BYTES.min(value.len() * MAX_EXPANSION))
+        }
         IMPLICIT_META => implicit_meta(message),
         _ => None,
     });
@@ -29,7 +33,7 @@ fn implicit_meta(policy: Message<'_>) -> Option<String> {
     Some(format!("{} {}", nth(&RULES, policy.int32(2))?, policy.text(1).ok()?))
 }
 
-fn signature(envelope: Message<'_>) -> Option<String> {
+fn signature(envelope: Message<'_>, limit: usize) -> Option<String> {
     let version = envelope.int32(1);
     if version != 0 {
         return None;
@@ -37,7 +41,7 @@ fn signature(envelope: Message<'_>) -> Option<String> {
     let principals: Vec<_> =
         envelope.messages(3).map(|entry| entry.map(principal)).collect::<Result<_, _>>().ok()?;
     let mut text = String::new();
-    write_rule(&mut text, envelope.embedded(2).ok()?.message(), &principals, 0)?;
+    write_rule(&mut text, envelope.embedded(2).ok()?.message(), &principals, limit, 0)?;
     Some(text)
 }
 
@@ -45,6 +49,7 @@ fn write_rule(
     text: &mut String,
     rule: Message<'_>,
     principals: &[String],
+    limit: usize,
     depth: usize,
 ) -> Option<()> {
     let (signed_by, is_threshold) = (rule.optional_number(1), rule.has(2));
@@ -55,13 +60,13 @@ fn write_rule(
             text.push_str(&format!("OutOf({}", threshold.message().int32(1)));
             for rule in threshold.message().messages(2) {
                 text.push_str(", ");
-                write_rule(text, rule.ok()?, principals, depth + 1)?;
+                write_rule(text, rule.ok()?, principals, limit, depth + 1)?;
             }
             text.push(')');
         }
         _ => return None,
     }
-    (text.len() <= MAX_BYTES).then_some(())
+    (text.len() <= limit).then_some(())
 }
 
 fn principal(principal: Message<'_>) -> String {

@@ -1,6 +1,7 @@
 //! The net effect of a valid endorser transaction on the state.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use porthole_proof::{Address, Hash};
@@ -25,18 +26,44 @@ pub(super) fn changes(transaction: &[u8], budget: &mut Budget) -> Result<Vec<Cha
     let chaincode_action = proposal_response.decode(2)?;
     let results = chaincode_action.decode(1)?;
 
-    let mut writes = Writes { by_address: BTreeMap::new(), budget };
+    let mut writes = Writes { names: names(results)?, by_place: BTreeMap::new(), budget };
     for namespace_set in results.messages(2) {
         let namespace_set = namespace_set?;
-        let namespace = namespace_set.text(1)?;
-        writes.add_set(namespace, "", namespace_set.decode(2)?, &PUBLIC)?;
+        let namespace = writes.rank(namespace_set.text(1)?);
+        writes.add_set(namespace, NO_NAME, namespace_set.decode(2)?, &PUBLIC)?;
         for collection_set in namespace_set.messages(3) {
             let collection_set = collection_set?;
-            let collection = collection_set.text(1)?;
+            let collection = writes.rank(collection_set.text(1)?);
             writes.add_set(namespace, collection, collection_set.decode(2)?, &HASHED)?;
         }
     }
     writes.into_changes()
+}
+
+/// The empty name and those of a `TxReadWriteSet`'s namespaces and collections, sorted.
+fn names(results: Message<'_>) -> Result<Vec<&str>, Defect> {
+    let mut names = BTreeSet::from([""]);
+    for namespace_set in results.messages(2) {
+        let namespace_set = namespace_set?;
+        names.insert(namespace_set.text(1)?);
+        for collection_set in namespace_set.messages(3) {
+            names.insert(collection_set?.text(1)?);
+        }
+    }
+    Ok(names.into_iter().collect())
+}
+
+/// The rank of the empty name, which as a collection means the public state.
+const NO_NAME: usize = 0;
+
+/// An address, with ranks for its names so that a repeated write costs nothing however long they
+/// are. It sorts as the address does.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Place<'a> {
+    private: bool,
+    namespace: usize,
+    collection: usize,
+    key: &'a [u8],
 }
 
 /// How a `KVRWSet` and a `HashedRWSet` differ. Their entries have the same field numbers.
@@ -64,60 +91,64 @@ struct Operations<'a> {
 }
 
 struct Writes<'a, 'b> {
-    by_address: BTreeMap<Address, Operations<'a>>,
+    names: Vec<&'a str>,
+    by_place: BTreeMap<Place<'a>, Operations<'a>>,
     budget: &'b mut Budget,
 }
 
 impl<'a> Writes<'a, '_> {
+    fn rank(&self, name: &str) -> usize {
+        self.names.partition_point(|&other| other < name)
+    }
+
     fn add_set(
         &mut self,
-        namespace: &str,
-        collection: &str,
+        namespace: usize,
+        collection: usize,
         set: Message<'a>,
         layout: &Layout,
     ) -> Result<(), Defect> {
+        let place = |key| Place { private: collection != NO_NAME, namespace, collection, key };
         for write in set.messages(layout.writes) {
             let write = write?;
             let (key, is_delete, value) = (write.bytes(1), write.number(2) != 0, write.bytes(3));
             if is_delete || value.is_empty() || (layout.hashed && value == HASH_OF_NOTHING.0) {
-                self.add(namespace, collection, key, DELETE)?;
+                self.add(place(key), DELETE)?;
             } else {
-                self.add(namespace, collection, key, UPSERT)?.value = value;
+                self.add(place(key), UPSERT)?.value = value;
             }
         }
         for write in set.messages(layout.metadata_writes) {
             let write = write?;
             let (key, has_entries) = (write.bytes(1), write.has(2));
             let flag = if has_entries { SET_METADATA } else { CLEAR_METADATA };
-            self.add(namespace, collection, key, flag)?;
+            self.add(place(key), flag)?;
         }
         Ok(())
     }
 
-    fn add(
-        &mut self,
-        namespace: &str,
-        collection: &str,
-        key: &[u8],
-        flag: u8,
-    ) -> Result<&mut Operations<'a>, Defect> {
-        self.budget.spend(namespace.len() + collection.len() + key.len())?;
-        let address = match collection {
-            "" => Address::state(namespace, key),
-            _ => Address::Private {
-                namespace: namespace.to_owned(),
-                collection: collection.to_owned(),
-                key_hash: key.to_vec(),
-            },
-        };
-        let operations = self.by_address.entry(address).or_default();
+    fn add(&mut self, place: Place<'a>, flag: u8) -> Result<&mut Operations<'a>, Defect> {
+        let names = self.names[place.namespace].len() + self.names[place.collection].len();
+        let bytes = names + place.key.len();
+        let entry = self.by_place.entry(place);
+        if matches!(entry, Entry::Vacant(_)) {
+            self.budget.spend(bytes)?;
+        }
+        let operations = entry.or_default();
         operations.sum = operations.sum.wrapping_add(flag);
         Ok(operations)
     }
 
     fn into_changes(self) -> Result<Vec<Change>, Defect> {
-        let mut changes = Vec::with_capacity(self.by_address.len());
-        for (address, Operations { sum, value }) in self.by_address {
+        let mut changes = Vec::with_capacity(self.by_place.len());
+        for (place, Operations { sum, value }) in self.by_place {
+            let (namespace, key) = (self.names[place.namespace].to_owned(), place.key.to_vec());
+            let address = if place.private {
+                let collection = self.names[place.collection].to_owned();
+                Address::Private { namespace, collection, key_hash: key }
+            } else {
+                Address::State { namespace, key }
+            };
             let sets_value = match sum {
                 0 | UPSERT => !value.is_empty(),
                 _ => sum & UPSERT != 0 && sum & (SET_METADATA | CLEAR_METADATA) != 0,

@@ -90,6 +90,59 @@ fn a_block_that_would_fill_the_memory_is_refused() {
     assert_mentions(ledger.read().unwrap_err(), &["block 1", "far more memory"]);
 }
 
+/// A transaction with a `HashedRWSet` for each of some collections.
+fn hashed(namespace: &str, sets: impl IntoIterator<Item = (String, Vec<u8>)>) -> Vec<u8> {
+    let sets =
+        sets.into_iter().map(|(name, set)| field(3, [field(1, name), field(2, set)].concat()));
+    let namespace_set = [field(1, namespace), sets.flatten().collect()].concat();
+    envelope(3, "", &nest(&[1, 2, 2, 1, 2, 1, 2], namespace_set))
+}
+
+#[test]
+fn repeats_cost_nothing_however_long_the_names() {
+    let name = "n".repeat(1 << 20);
+    let set = field(2, "").repeat(200_001);
+    let address =
+        Address::Private { namespace: name.clone(), collection: name.clone(), key_hash: vec![] };
+    assert!(changes(hashed(&name, [(name.clone(), set)])) == [Change::Delete(address)]);
+
+    let definition = write(&format!("{name}~collection"), field(1, "").repeat(200_000));
+    assert_eq!(changes(transaction("", "lscc", &definition)).len(), 2);
+}
+
+#[test]
+fn the_densest_writes_fit_with_512_bytes_of_names() {
+    let mut set = field(2, "");
+    set.extend((0..=255).flat_map(|key| nest(&[2, 1], [key])));
+    let sets = (0..1000).map(|collection| (format!("{collection:03}"), set.clone()));
+    assert_eq!(changes(hashed(&"n".repeat(509), sets)).len(), 257_000);
+}
+
+#[test]
+fn changes_come_in_address_order() {
+    let set = |namespace, collection| {
+        let private = [field(1, collection), nest(&[2, 2, 1], "k")].concat();
+        field(2, [field(1, namespace), nest(&[2, 3, 1], "k"), field(3, private)].concat())
+    };
+    let results = [set("b", "a"), set("a", "z")].concat();
+    let private = |namespace: &str, collection: &str| Address::Private {
+        namespace: namespace.into(),
+        collection: collection.into(),
+        key_hash: "k".into(),
+    };
+    let state = |namespace| Address::state(namespace, "k");
+    let expected = [state("a"), state("b"), private("a", "z"), private("b", "a")];
+    let found = changes(envelope(3, "", &nest(&[1, 2, 2, 1, 2, 1], results)));
+    assert_eq!(found, expected.map(Change::Delete));
+}
+
+#[test]
+fn the_smallest_transactions_fit() {
+    let (tiny, count) = ([field(1, [0xff]), field(2, "s")].concat(), 300_000);
+    let blocks = Ledger::new().then(vec![tiny; count], &vec![2; count]).read().unwrap();
+    assert_eq!(blocks[1].transactions.len(), count);
+}
+
 /// An entry of one of a `ConfigGroup`'s maps.
 fn entry(map: u64, name: &str, value: impl AsRef<[u8]>) -> Vec<u8> {
     field(map, [field(1, name), field(2, value)].concat())
@@ -128,6 +181,47 @@ fn every_policy_has_a_spelling() {
     {
         assert_eq!(spelling(kind, &value), format!("Policy({kind}, {})", Hash::of(&value)));
     }
+}
+
+/// A signature policy that names one member many times.
+fn repetitive(msp_id: &str, times: usize) -> Vec<u8> {
+    let rules = field(2, number(1, 0)).repeat(times);
+    [nest(&[2, 2], rules), nest(&[3, 2, 1], msp_id)].concat()
+}
+
+#[test]
+fn policy_text_is_at_most_16_times_its_encoding() {
+    let msp_id = "m".repeat(61);
+    // An unknown field brings the encoding to exactly a sixteenth of the text, or one byte less.
+    let padded = |bytes| [repetitive(&msp_id, 161), field(9, vec![0; bytes])].concat();
+    let text = format!("OutOf(0{})", format!(", '{msp_id}.member'").repeat(161));
+    let padding = text.len() / 16 - padded(0).len();
+    let (fits, too_short) = (padded(padding), padded(padding - 1));
+    assert_eq!(text.len(), 16 * fits.len());
+    assert_eq!(spelling(1, &fits), text);
+    assert_eq!(spelling(1, &too_short), format!("Policy(1, {})", Hash::of(&too_short)));
+}
+
+#[test]
+fn the_densest_configurations_fit() {
+    let longest = "g".repeat(249);
+    let many = |map, count: usize, value: &[u8]| -> Vec<u8> {
+        (0..count).flat_map(|name| entry(map, &format!("{name:x}"), value)).collect()
+    };
+    let consortium = |group: Vec<u8>| entry(2, "Consortiums", entry(2, &longest, group));
+    let organisation = |group: Vec<u8>| entry(2, "Application", entry(2, &longest, group));
+
+    let tiny_policies = many(4, 100_000, &field(2, number(1, 3)));
+    assert_eq!(configured(&consortium(entry(2, &longest, tiny_policies))).len(), 100_000);
+    assert_eq!(configured(&consortium(many(2, 200_000, &[]))), []);
+
+    let wordy = field(2, [number(1, 1), field(2, repetitive(&"m".repeat(400), 150))].concat());
+    let facts = configured(&organisation(many(4, 2000, &wordy)));
+    assert!(facts.len() == 2000 && facts.iter().all(|(_, text)| text.starts_with("Policy(1, ")));
+
+    let msp = entry(3, "MSP", nest(&[2, 2], field(2, "").repeat(200_000)));
+    let anchors = entry(3, "AnchorPeers", field(2, field(1, "").repeat(500_000)));
+    assert_eq!(configured(&organisation([msp, anchors].concat())).len(), 1);
 }
 
 #[test]
