@@ -22,11 +22,11 @@ groups:
           summary: A dispute was recorded, perhaps of a view from before the last resume.
 
       - alert: PortholeNotWatching
-        expr: time() - porthole_board_read_timestamp_seconds > 300
+        expr: time() - porthole_ethereum_block_timestamp_seconds > 300
         for: 5m
         labels: { severity: page }
         annotations:
-          summary: The agent has not checked the board for five minutes. Look at its Ethereum nodes.
+          summary: The agent has checked no recent block. Look at its Ethereum nodes.
 
       - alert: PortholeNotAttesting
         expr: porthole_member == 1 and time() - porthole_claim_timestamp_seconds > 4200

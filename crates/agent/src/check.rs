@@ -8,10 +8,9 @@ use porthole_board::http::Endpoint;
 use porthole_board::{BlockTag, Board, Key, Pinned, Rpc, unix_seconds};
 
 use crate::Config;
-use crate::watch::WEI_PER_ETH;
+use crate::watch::{MAX_BLOCK_AGE_SECONDS, WEI_PER_ETH};
 
 const EXPIRY_WARNING: Duration = Duration::from_secs(30 * 24 * 3600);
-const MAX_BLOCK_AGE_SECONDS: u64 = 300;
 
 /// How one check went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -85,6 +84,10 @@ async fn ledger(config: &Config) -> Outcome {
     let (probe, pinned) = (source.probe().await?, config.trust.parameters.ledger());
     ensure!(probe.ledger == *pinned, "this is {}, but the board is for {pinned}", probe.ledger);
     let detail = format!("{pinned}, at height {}", probe.height);
+    if !source.knows_currency() {
+        let advice = "without `current_file` or `assume_current`, this member never says that a view is current";
+        return Ok((Verdict::Warning, format!("{detail}; {advice}")));
+    }
     Ok(
         match source
             .certificate_expiry()
@@ -148,8 +151,12 @@ async fn membership(config: &Config, chain: &Pinned, key: &Key) -> Outcome {
 
 async fn balance(config: &Config, chain: &Pinned, key: &Key) -> Outcome {
     let (wei, ethereum) = (chain.balance(key.account()).await?, &config.settings.ethereum);
-    ensure!(wei > 0, "{} is empty; send it some ether", key.account());
     let (eth, low) = (wei as f64 / WEI_PER_ETH, ethereum.low_balance_eth);
+    let (account, reserve) = (key.account(), ethereum.dispute_reserve_eth);
+    ensure!(
+        eth > reserve,
+        "{account} has {eth:.4} ETH; send it more than `dispute_reserve_eth`, {reserve}"
+    );
     Ok(if chain.head().base_fee > ethereum.ceilings().routine {
         (Verdict::Warning, format!("{eth:.4} ETH, but the base fee is above `max_fee_gwei`"))
     } else if eth < low {

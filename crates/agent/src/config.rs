@@ -56,8 +56,11 @@ pub(crate) struct Ethereum {
     pub(crate) poll_interval: Duration,
     #[serde(with = "humantime_serde")]
     pub(crate) bump_after: Duration,
+    #[serde(with = "humantime_serde")]
+    pub(crate) min_gap: Duration,
     max_fee_gwei: f64,
     dispute_max_fee_gwei: f64,
+    pub(crate) dispute_reserve_eth: f64,
     pub(crate) low_balance_eth: f64,
 }
 
@@ -68,8 +71,10 @@ impl Default for Ethereum {
             key: None,
             poll_interval: Duration::from_secs(2),
             bump_after: Duration::from_secs(36),
+            min_gap: Duration::from_secs(10),
             max_fee_gwei: 50.0,
             dispute_max_fee_gwei: 500.0,
+            dispute_reserve_eth: 0.05,
             low_balance_eth: 0.25,
         }
     }
@@ -180,6 +185,9 @@ impl Settings {
                         that a dispute can displace a pending transaction"
                     .into(),
             );
+        }
+        if !(self.ethereum.dispute_reserve_eth >= 0.0 && self.ethereum.low_balance_eth >= 0.0) {
+            return Err("`dispute_reserve_eth` and `low_balance_eth` must be zero or more".into());
         }
         self.api.check()
     }

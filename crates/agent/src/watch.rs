@@ -16,10 +16,11 @@ use tokio::task::spawn_blocking;
 use tracing::{error, info, warn};
 
 use crate::Config;
-use crate::duty::{OwnLedger, Pass, PassError, Sighting, Watcher};
+use crate::duty::{Clocks, OwnLedger, Pass, PassError, Sighting, Watcher};
 use crate::metrics::Metrics;
 
 pub(crate) const WEI_PER_ETH: f64 = 1e18;
+pub(crate) const MAX_BLOCK_AGE_SECONDS: u64 = 300;
 const JOURNAL_FILE: &str = "last-offer.json";
 /// How often a condition that persists is logged again.
 const REMIND_EVERY: Duration = Duration::from_secs(600);
@@ -33,6 +34,7 @@ pub(crate) struct Watch<'a> {
     sender: Option<(Account, Sender)>,
     /// The block of the last pass. Until there is one, the board has not been checked.
     block: Option<Arc<Remembered>>,
+    last_mined: Option<Instant>,
     reminders: Reminders,
 }
 
@@ -58,6 +60,7 @@ impl<'a> Watch<'a> {
             watcher: Watcher::new(trust.board, attester, settings.publishing.clone()),
             sender,
             block: None,
+            last_mined: None,
             reminders: Reminders::default(),
         })
     }
@@ -101,8 +104,9 @@ impl<'a> Watch<'a> {
             .unwrap_or_else(|| Arc::new(Remembered { chain: latest, answers: Mutex::default() }));
         self.block = Some(block.clone());
 
-        let pass = self.watcher.pass(&*block, &self.ledger, now()).await?;
-        self.record(&pass);
+        let clocks = Clocks { now: now(), block: block.chain.head().timestamp };
+        let pass = self.watcher.pass(&*block, &self.ledger, clocks).await?;
+        self.record(&pass, clocks);
         let sent = self.send(&block.chain, &pass).await;
         if is_new || sent.is_err() {
             self.read_gauges(&block).await?;
@@ -111,12 +115,29 @@ impl<'a> Watch<'a> {
     }
 
     async fn send(&mut self, chain: &Pinned, pass: &Pass) -> Result<(), porthole_board::Error> {
-        let Some((_, sender)) = &mut self.sender else { return Ok(()) };
+        let Some((account, sender)) = &mut self.sender else { return Ok(()) };
         if let Some(receipt) = sender.settle(chain).await? {
             let outcome = if receipt.succeeded() { "succeeded" } else { "reverted" };
             self.ledger.metrics.transactions.get_or_create(&[("outcome", outcome.into())]).inc();
+            self.last_mined = Some(Instant::now());
         }
         let Some(order) = &pass.order else { return Ok(()) };
+        // Other members decide how often there is something to attest. They must not be able to spend
+        // this one's funds at will, least of all those for a dispute.
+        if !order.urgent {
+            let ethereum = &self.config.settings.ethereum;
+            if self.last_mined.is_some_and(|mined| mined.elapsed() < ethereum.min_gap) {
+                return Ok(());
+            }
+            let balance_eth = chain.balance(*account).await? as f64 / WEI_PER_ETH;
+            if balance_eth <= ethereum.dispute_reserve_eth {
+                self.ledger.metrics.balance.set(balance_eth);
+                if self.reminders.due("reserve") {
+                    error!(%account, balance_eth, "not attesting: what is left is kept for a dispute");
+                }
+                return Ok(());
+            }
+        }
         match sender.offer(chain, order).await {
             Err(porthole_board::Error::Reverted(reason)) => {
                 if self.reminders.due(&format!("{} {reason}", order.purpose)) {
@@ -128,9 +149,10 @@ impl<'a> Watch<'a> {
         }
     }
 
-    fn record(&mut self, pass: &Pass) {
+    fn record(&mut self, pass: &Pass, clocks: Clocks) {
         let metrics = &self.ledger.metrics;
-        metrics.last_pass.set(now());
+        metrics.last_pass.set(clocks.now);
+        metrics.block_time.set(clocks.block);
         metrics.board_height.set(pass.head.as_ref().map_or(0, |head| head.height));
         metrics.view_published.set(pass.head.as_ref().map_or(0, |head| head.timestamp));
         metrics.claimed.set(pass.claimed_at.unwrap_or(0));
@@ -138,6 +160,13 @@ impl<'a> Watch<'a> {
         metrics.in_step.set(pass.in_step.into());
         metrics.halted.set(pass.halted.into());
         metrics.contradicted.set(pass.contradicted.into());
+        let gap_seconds = clocks.now.abs_diff(clocks.block);
+        if gap_seconds > MAX_BLOCK_AGE_SECONDS && self.reminders.due("stale") {
+            warn!(
+                gap_seconds,
+                "Ethereum's latest block is far from this clock: the node is stuck or the clock is wrong"
+            );
+        }
         if pass.contradicted && self.reminders.due("contradicted") {
             error!("a view on the board differs from this ledger; see `porthole board`");
         }

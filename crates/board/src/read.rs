@@ -189,6 +189,11 @@ impl<'a, S: ChainState> Committee<'a, S> {
         Ok(if tenure.standing == CURRENT { u32::MAX } else { tenure.leftAt })
     }
 
+    /// How many views there were when the key joined, or 0 if it never has.
+    pub async fn joined_at(&self, key: Account) -> Result<u32, Error> {
+        Ok(self.read(committee::tenureOfCall { key }).await?.joinedAt)
+    }
+
     pub async fn policy(&self) -> Result<Policy, Error> {
         self.read(committee::policyCall).await
     }

@@ -127,22 +127,37 @@ impl<'a, S: ChainState> Choice<'a, S> {
 
     /// A segment may start at any height, and an honest member's endorsement of the tip also covers
     /// the true but old views before it. So dishonest members could dispute, resume, republish an
-    /// old state and endorse only that. A height that every pinned member endorsed in an earlier
-    /// segment was reached, whatever became of the view.
+    /// old state and endorse only that. A height that met the policy in an earlier segment was
+    /// reached, whatever became of its view.
     async fn refuse_rollback(&self, view: &View) -> Result<(), Error> {
         for segment in (0..self.survey.segmentId).rev() {
-            let progress = self.board.progress(segment, &self.keys).await?;
-            let end = progress.iter().map(|progress| progress.endorsedEnd).min().unwrap_or(0);
+            let ends = self.endorsed_ends(segment).await?;
+            let needed = self.needed.min(ends.len());
+            let end = nth_highest(ends.into_iter(), needed).unwrap_or(0);
             let Some(index) = end.checked_sub(1) else { continue };
-            let reached = self.board.view(index).await?.height;
-            if view.height < reached {
+            let (height, reached) = (view.height, self.board.view(index).await?.height);
+            if height < reached {
                 return Err(no_view(format!(
-                    "the board has gone back to height {}, after all had endorsed height {reached}",
-                    view.height
+                    "the board has gone back to height {height} from {reached}"
                 )));
             }
         }
         Ok(())
+    }
+
+    /// How far each pinned key endorsed a closed segment. Keys that came too late to take part are
+    /// left out, or the rotation that follows a dispute would wipe out what the others had agreed.
+    async fn endorsed_ends(&self, segment: u32) -> Result<Vec<u32>, Error> {
+        let mut ends = Vec::new();
+        for (&key, progress) in
+            self.keys.iter().zip(self.board.progress(segment, &self.keys).await?)
+        {
+            let took_part = progress.endorsedEnd > 0
+                || self.board.committee().await?.joined_at(key).await?
+                    <= self.board.segment(segment).await?.first;
+            ends.extend(took_part.then_some(progress.endorsedEnd));
+        }
+        Ok(ends)
     }
 
     fn names(&self, wanted: impl Fn(&Progress) -> bool) -> Vec<String> {

@@ -54,7 +54,7 @@ pub(crate) fn list(failures: &[AgentFailure]) -> String {
 }
 
 /// An agent that was asked and passed over.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct AgentFailure {
     /// Its scheme, host and port.

@@ -31,6 +31,8 @@ pub enum Fault {
     Garbled,
     /// Its answers never end.
     Endless,
+    /// It takes half a second over each answer.
+    Slow,
     /// Its latest block is this many behind.
     Behind(u64),
     /// Its latest block stays this one.
@@ -131,6 +133,7 @@ impl Shared {
         let wants_latest = method == "eth_getBlockByNumber" && call["params"][0] == "latest";
         match (fault, method.as_str()) {
             (Fault::Down, _) => anyhow::bail!("down"),
+            (Fault::Slow, _) => tokio::time::sleep(Duration::from_millis(500)).await,
             (Fault::Garbled, _) => return Ok(json!({ "result": ["0x", { "number": -1 }] })),
             (Fault::Behind(blocks), _) if wants_latest => {
                 let latest = quantity(&self.forward(&call).await?["result"]["number"])?;

@@ -10,7 +10,7 @@ use crate::hex;
 /// Names one fact. A ledger holds at most one fact at an address.
 ///
 /// Addresses sort by kind and then by their fields' bytes. They print with invisible characters
-/// escaped.
+/// escaped. Format 1 has these five kinds for good, so a `match` needs no wildcard.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Address {

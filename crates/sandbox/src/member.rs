@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use porthole_board::{AgentEntry, Key, Token};
 use porthole_proof::Hash;
 use porthole_text::write_secret;
-use toml::{Table, Value};
+use toml::{Table, Value, toml};
 
 use crate::{Process, free_address, merge};
 
@@ -43,7 +43,7 @@ impl Member {
             format = 1
             trust = "../trust.toml"
             store = "store"
-            ethereum = {{ poll_interval = "100ms", bump_after = "3s", key.file = "member.key" }}
+            ethereum = {{ poll_interval = "100ms", bump_after = "3s", min_gap = "0s", key.file = "member.key" }}
             api.listen = "{api}"
             [[api.clients]]
             name = "sandbox"
@@ -79,10 +79,11 @@ impl Member {
         merge(&mut self.settings, text)
     }
 
-    /// Has its agent follow the ledger in these files.
+    /// Has its agent follow these files, which are the ledger itself and so always current.
     pub fn follow(&mut self, blocks: &Path) -> Result<()> {
         let blocks = Value::try_from(path::absolute(blocks)?)?;
-        self.settings.insert("ledger".into(), Table::from_iter([("blocks".into(), blocks)]).into());
+        self.settings
+            .insert("ledger".into(), toml! { blocks = blocks assume_current = true }.into());
         Ok(())
     }
 

@@ -28,6 +28,7 @@ pub(crate) struct ApiConfig {
     behind_tls_proxy: bool,
     pub(super) max_connections: NonZero<u16>,
     pub(super) workers: NonZero<u8>,
+    pub(super) max_buffered_mib: NonZero<u16>,
     pub(crate) clients: Vec<ClientConfig>,
 }
 
@@ -40,6 +41,7 @@ impl Default for ApiConfig {
             behind_tls_proxy: false,
             max_connections: const { NonZero::new(256).expect("not zero") },
             workers: const { NonZero::new(2).expect("not zero") },
+            max_buffered_mib: const { NonZero::new(256).expect("not zero") },
             clients: Vec::new(),
         }
     }

@@ -2,6 +2,8 @@
 
 mod access;
 mod config;
+mod prover;
+mod refusal;
 mod routes;
 mod server;
 
@@ -37,7 +39,6 @@ impl Api {
         let runtime = Builder::new_multi_thread()
             .thread_name("api")
             .worker_threads(settings.workers.get().into())
-            .max_blocking_threads(settings.workers.get().into())
             .on_thread_start(yield_to_the_rest_of_the_agent)
             .enable_all()
             .build()?;
@@ -55,7 +56,7 @@ impl Api {
             )
             .with_context(|| config.blame("[metrics]"))?;
         }
-        let routes = routes::public(&settings.clients, store, metrics);
+        let routes = routes::public(settings, store, metrics);
         let max_connections = settings.max_connections.get().into();
         settings
             .tls()

@@ -3,12 +3,10 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use axum::body::{Body, to_bytes};
+use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::State;
-use axum::http::header::{
-    AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE,
-};
-use axum::http::{HeaderMap, HeaderValue, StatusCode};
+use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE};
+use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
@@ -16,11 +14,13 @@ use porthole_proof::Address;
 use porthole_store::Store;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use tokio::task::spawn_blocking;
 use tokio::time::timeout;
-use tracing::{debug, error};
+use tracing::debug;
 
-use super::access::{ClientConfig, Clients};
+use super::ApiConfig;
+use super::access::Clients;
+use super::prover::Prover;
+use super::refusal::Refusal;
 use super::server::READ_TIMEOUT;
 use crate::metrics::Metrics;
 
@@ -30,7 +30,7 @@ const MAX_BODY_BYTES: usize = 64 << 10;
 
 struct Service {
     clients: Clients,
-    store: Arc<Store>,
+    prover: Prover,
     metrics: Arc<Metrics>,
 }
 
@@ -41,53 +41,10 @@ struct Question {
     address: Address,
 }
 
-/// No refusal says anything that depends on what the ledger holds.
-enum Refusal {
-    BadRequest(String),
-    Unauthenticated,
-    Forbidden,
-    UnknownRoute,
-    UnknownHeight,
-    TooSlow,
-    TooLarge,
-    OutOfScope,
-    TooFast,
-    Internal,
-}
-
-impl IntoResponse for Refusal {
-    fn into_response(self) -> Response {
-        let (status, error, message) = match &self {
-            Self::BadRequest(cause) => (400, "bad_request", cause.as_str()),
-            Self::Unauthenticated => (401, "unauthenticated", "the token is missing or unknown"),
-            Self::Forbidden => (403, "forbidden", "no rule grants this client that address"),
-            Self::UnknownRoute => (404, "unknown_route", "see /v1/openapi.json"),
-            Self::UnknownHeight => {
-                (404, "unknown_height", "this agent has confirmed no view at that height")
-            }
-            Self::TooSlow => (408, "too_slow", "the request did not arrive in time"),
-            Self::TooLarge => (413, "too_large", "the request is over 64 KiB, or was cut short"),
-            Self::OutOfScope => (422, "out_of_scope", "the parameters do not commit that address"),
-            Self::TooFast => (429, "too_fast", "this client is over its rate limit"),
-            Self::Internal => (500, "internal", "the agent failed; its log has the cause"),
-        };
-        let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let mut response =
-            (status, Json(json!({ "error": error, "message": message }))).into_response();
-        let advice = match self {
-            Self::Unauthenticated => Some((WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),
-            Self::TooFast => Some((RETRY_AFTER, HeaderValue::from_static("1"))),
-            _ => None,
-        };
-        response.headers_mut().extend(advice);
-        response
-    }
-}
-
-pub(super) fn public(clients: &[ClientConfig], store: Arc<Store>, metrics: Arc<Metrics>) -> Router {
-    let service =
-        Arc::new(Service { clients: Clients::new(clients), store, metrics: metrics.clone() });
-    health_routes(metrics)
+pub(super) fn public(config: &ApiConfig, store: Arc<Store>, metrics: Arc<Metrics>) -> Router {
+    let (clients, prover) = (Clients::new(&config.clients), Prover::new(config, store));
+    let service = Arc::new(Service { clients, prover, metrics: metrics.clone() });
+    health_routes(metrics, public_health)
         .route("/v1/proofs", post(proofs).with_state(service))
         .route("/v1/openapi.json", get(([(CONTENT_TYPE, JSON)], OPENAPI)))
         .fallback(async || Refusal::UnknownRoute)
@@ -99,29 +56,37 @@ pub(super) fn monitoring(metrics: Arc<Metrics>) -> Router {
         Ok(text) => Ok(([(CONTENT_TYPE, OPENMETRICS)], text)),
         Err(_) => Err(Refusal::Internal),
     };
-    health_routes(metrics.clone()).route("/metrics", get(scrape).with_state(metrics))
+    health_routes(metrics.clone(), full_health).route("/metrics", get(scrape).with_state(metrics))
 }
 
-fn health_routes(metrics: Arc<Metrics>) -> Router {
-    let ready = async |State(metrics): State<Arc<Metrics>>| {
+fn health_routes(metrics: Arc<Metrics>, report: fn(&Metrics) -> Value) -> Router {
+    let health = move |State(metrics): State<Arc<Metrics>>| async move { Json(report(&metrics)) };
+    let ready = move |State(metrics): State<Arc<Metrics>>| async move {
         let status =
             if metrics.is_ready() { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE };
-        (status, health(&metrics))
+        (status, Json(report(&metrics)))
     };
     Router::new()
-        .route("/v1/health", get(async |State(metrics): State<Arc<Metrics>>| health(&metrics)))
+        .route("/v1/health", get(health))
         .route("/v1/ready", get(ready))
         .with_state(metrics)
 }
 
-fn health(metrics: &Metrics) -> Json<Value> {
-    Json(json!({
+/// Says no more of the ledger than the board does.
+fn public_health(metrics: &Metrics) -> Value {
+    json!({
         "ready": metrics.is_ready(),
         "peer_connected": metrics.peer_connected.get() == 1,
-        "ledger_height": metrics.ledger_height.get(),
         "board_height": metrics.board_height.get(),
         "board_halted": metrics.halted.get() == 1,
-    }))
+    })
+}
+
+fn full_health(metrics: &Metrics) -> Value {
+    let mut health = public_health(metrics);
+    health["ledger_height"] = metrics.ledger_height.get().into();
+    health["peer_height"] = metrics.peer_height.get().into();
+    health
 }
 
 async fn proofs(State(service): State<Arc<Service>>, headers: HeaderMap, body: Body) -> Response {
@@ -136,7 +101,7 @@ async fn proofs(State(service): State<Arc<Service>>, headers: HeaderMap, body: B
 }
 
 impl Service {
-    async fn answer(&self, headers: &HeaderMap, body: Body) -> Result<Vec<u8>, Refusal> {
+    async fn answer(&self, headers: &HeaderMap, body: Body) -> Result<Bytes, Refusal> {
         let client = bearer_token(headers).and_then(|token| self.clients.authenticate(token));
         let client = client.ok_or(Refusal::Unauthenticated)?;
         if !client.is_within_rate() {
@@ -150,18 +115,7 @@ impl Service {
             return Err(Refusal::Forbidden);
         }
         debug!(client = client.name(), height, kind = address.kind(), "proving");
-
-        let store = self.store.clone();
-        let proof = spawn_blocking(move || match store.prove(height, &address) {
-            Ok(proof) => serde_json::to_vec(&proof).map_err(|_| Refusal::Internal),
-            Err(porthole_store::Error::NoDigest { .. }) => Err(Refusal::UnknownHeight),
-            Err(porthole_store::Error::OutOfScope { .. }) => Err(Refusal::OutOfScope),
-            Err(error) => {
-                error!(%error, height, "cannot make a proof");
-                Err(Refusal::Internal)
-            }
-        });
-        proof.await.map_err(|_| Refusal::Internal)?
+        self.prover.prove(height, address).await
     }
 }
 

@@ -28,6 +28,8 @@ pub(super) struct Suspect {
     pub(super) view: View,
     /// `None` while the agent's ledger does not have that height.
     pub(super) own_digest: Option<B256>,
+    /// When this process first came to a stop at it.
+    pub(super) since: u64,
 }
 
 #[derive(Debug, Default)]
@@ -47,6 +49,17 @@ struct Bookmark {
 #[derive(Default)]
 pub(super) struct Auditor {
     bookmarks: HashMap<u32, Bookmark>,
+    /// Each segment's suspect, by its rolling hash, and since when.
+    suspects: HashMap<u32, (B256, u64)>,
+}
+
+/// What to audit in one pass.
+pub(super) struct Stretch<'a> {
+    pub(super) id: u32,
+    pub(super) segment: &'a Segment,
+    /// The most views to get further by. The next pass goes on from there.
+    pub(super) budget: u32,
+    pub(super) now: u64,
 }
 
 impl Auditor {
@@ -54,16 +67,17 @@ impl Auditor {
     pub(super) async fn audit(
         &mut self,
         board: &Board<'_, impl ChainState>,
-        id: u32,
-        segment: &Segment,
+        stretch: Stretch<'_>,
         ledger: &impl OwnLedger,
     ) -> Result<Audit, PassError> {
+        let Stretch { id, segment, budget, now } = stretch;
         let end = segment.end.min(segment.taintedFrom.saturating_add(1));
         let bookmark = self.bookmarks.get(&id).copied();
         let bookmark = bookmark.filter(|bookmark| (segment.first..end).contains(&bookmark.index));
         let start = Bookmark { index: segment.first, basis: segment.seed };
         for from in bookmark.into_iter().chain([start]) {
-            if let Some(audit) = self.walk(board, id, from, end, ledger).await? {
+            let end = end.min(from.index.saturating_add(OVERLAP as u32).saturating_add(budget));
+            if let Some(audit) = self.walk(board, id, from, end, ledger, now).await? {
                 return Ok(audit);
             }
         }
@@ -78,6 +92,7 @@ impl Auditor {
         from: Bookmark,
         end: u32,
         ledger: &impl OwnLedger,
+        now: u64,
     ) -> Result<Option<Audit>, PassError> {
         let (mut audit, mut next, mut recent) = (Audit::default(), from, VecDeque::new());
         let mut last_height = 0;
@@ -91,8 +106,9 @@ impl Auditor {
                 }
                 let own_digest = ledger.digest(view.height).await.map_err(PassError::Store)?;
                 if own_digest != Some(view.digest) {
+                    let since = self.suspected_since(id, view.rollingHash, now);
                     return Ok(Some(Audit {
-                        suspect: Some(Suspect { index, view, own_digest }),
+                        suspect: Some(Suspect { index, view, own_digest, since }),
                         ..audit
                     }));
                 }
@@ -100,7 +116,7 @@ impl Auditor {
                 if recent.len() > OVERLAP {
                     recent.pop_front();
                 }
-                self.remember(id, recent[0]);
+                remember(&mut self.bookmarks, id, recent[0]);
                 (next, last_height) =
                     (Bookmark { index: index + 1, basis: view.rollingHash }, view.height);
                 audit.newest_true = Some(TrueView { index, view, basis });
@@ -109,10 +125,17 @@ impl Auditor {
         Ok(Some(audit))
     }
 
-    fn remember(&mut self, id: u32, bookmark: Bookmark) {
-        if self.bookmarks.len() == MAX_SEGMENTS_REMEMBERED {
-            self.bookmarks.clear();
-        }
-        self.bookmarks.insert(id, bookmark);
+    fn suspected_since(&mut self, id: u32, rolling_hash: B256, now: u64) -> u64 {
+        let known = self.suspects.get(&id).filter(|(suspect, _)| *suspect == rolling_hash);
+        let since = known.map_or(now, |&(_, since)| since);
+        remember(&mut self.suspects, id, (rolling_hash, since));
+        since
     }
+}
+
+fn remember<T>(by_segment: &mut HashMap<u32, T>, id: u32, value: T) {
+    if by_segment.len() == MAX_SEGMENTS_REMEMBERED {
+        by_segment.clear();
+    }
+    by_segment.insert(id, value);
 }

@@ -16,13 +16,14 @@ pub(super) struct Case {
 }
 
 pub(super) fn owes_dispute(case: &Case, timeline: &Timeline, patience: &Patience) -> bool {
-    let Suspect { index, view, own_digest } = &case.suspect;
+    let Suspect { index, view, own_digest, since } = &case.suspect;
     case.may_dispute
         && match own_digest {
             // Even if another member got there first, a second digest on record helps to settle it.
             Some(_) => *index <= case.tainted_from,
             None => {
-                let stayed_below = timeline.stayed_below(view.height, view.timestamp);
+                // The grace starts anew at each view, so a peer that is catching up disputes none.
+                let stayed_below = timeline.stayed_below(view.height, *since);
                 *index < case.tainted_from && stayed_below > patience.missing_height_grace.as_secs()
             }
         }

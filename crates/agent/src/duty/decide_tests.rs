@@ -148,7 +148,7 @@ fn a_fast_clock_does_not_send_heartbeats_back_to_back() {
 
 fn case(own_digest: Option<B256>, tainted_from: u32) -> Case {
     Case {
-        suspect: Suspect { index: 2, view: view(30), own_digest },
+        suspect: Suspect { index: 2, view: view(30), own_digest, since: START },
         tainted_from,
         may_dispute: true,
     }

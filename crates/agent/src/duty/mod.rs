@@ -13,10 +13,25 @@ use porthole_board::abi::{Attestation, Policy, Segment, View};
 use porthole_board::{Account, Attester, Board, ChainState, Committee, Order, rolling_hash};
 use serde::Deserialize;
 
-use self::audit::{Audit, Auditor, Suspect};
+use self::audit::{Audit, Auditor, Stretch, Suspect};
 use self::decide::{Attest, Case, Round, owes_dispute};
 pub use self::timeline::Sighting;
 use self::timeline::Timeline;
+
+/// How many more views of a closed segment a pass checks, so that the current one is not left alone.
+const CLOSED_VIEWS_PER_PASS: u32 = 16;
+/// Anyone can relay a signature again, so a claim about the future would in time come to count.
+/// However wrong the member's clock, it claims no more than this many seconds past the chain's.
+const MAX_CLAIM_LEAD: u64 = 120;
+
+/// The time of a pass, in Unix seconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Clocks {
+    /// By the member's own clock.
+    pub now: u64,
+    /// Of the block that is read.
+    pub block: u64,
+}
 
 /// The member's own copy of the ledger.
 pub trait OwnLedger: Sync {
@@ -118,12 +133,14 @@ impl Watcher {
         &mut self,
         chain: &impl ChainState,
         ledger: &impl OwnLedger,
-        now: u64,
+        clocks: Clocks,
     ) -> Result<Pass, PassError> {
+        let now = clocks.now;
         let board = Board::new(chain, self.board);
         let (id, committee) = (board.current_segment().await?, board.committee().await?);
         let (segment, policy) = (board.segment(id).await?, committee.policy().await?);
-        let audit = self.auditor.audit(&board, id, &segment, ledger).await?;
+        let whole = Stretch { id, segment: &segment, budget: u32::MAX, now };
+        let audit = self.auditor.audit(&board, whole, ledger).await?;
 
         let own_digest = audit.suspect.as_ref().map(|suspect| suspect.own_digest);
         let far_behind = self.timeline.lags_by_more_than(policy.interval.into());
@@ -139,13 +156,13 @@ impl Watcher {
             claimed_at: None,
         };
         if pass.order.is_none() {
-            pass.order = self.audit_closed_segment(&board, &committee, id, ledger).await?;
+            pass.order = self.audit_closed_segment(&board, &committee, id, ledger, now).await?;
         }
         let attest;
         (attest, pass.claimed_at) =
             self.attestation(&board, &committee, (id, &segment), &policy, &audit, now).await?;
         if let (None, false, Some(attest)) = (&pass.order, pass.halted, attest) {
-            pass.order = self.sign(id, attest, ledger).await?;
+            pass.order = self.sign(id, attest, ledger, clocks).await?;
         }
         Ok(pass)
     }
@@ -156,13 +173,15 @@ impl Watcher {
         committee: &Committee<'_, S>,
         current: u32,
         ledger: &impl OwnLedger,
+        now: u64,
     ) -> Result<Option<Order>, PassError> {
         let Some(id) = self.closed_turn.filter(|&id| id < current).or(current.checked_sub(1))
         else {
             return Ok(None);
         };
         let segment = board.segment(id).await?;
-        let audit = self.auditor.audit(board, id, &segment, ledger).await?;
+        let stretch = Stretch { id, segment: &segment, budget: CLOSED_VIEWS_PER_PASS, now };
+        let audit = self.auditor.audit(board, stretch, ledger).await?;
         let order = self.dispute(board, committee, &segment, audit.suspect).await?;
         self.closed_turn = if order.is_some() { Some(id) } else { id.checked_sub(1) };
         Ok(order)
@@ -216,7 +235,7 @@ impl Watcher {
             seed: segment.seed,
             newest_true: audit.newest_true.as_ref(),
             all_true: audit.suspect.is_none(),
-            claim_changed_at: self.claim_changed_at.filter(|_| claim != 0),
+            claim_changed_at: self.claim_changed_at.filter(|&at| claim != 0 && at <= now),
         };
         Ok((round.owed(), Some(claim)))
     }
@@ -227,16 +246,23 @@ impl Watcher {
         segment: u32,
         Attest { height, basis }: Attest,
         ledger: &impl OwnLedger,
+        clocks: Clocks,
     ) -> Result<Option<Order>, PassError> {
         let digest = ledger.digest(height).await.map_err(PassError::Store)?;
         let (Some(attester), Some(digest)) = (&self.attester, digest) else { return Ok(None) };
-        Ok(Some(attester.attest(Attestation {
-            segment,
-            height,
-            digest,
-            rollingHash: rolling_hash(basis, height, digest),
-            basis,
-            currentAt: self.timeline.current_at(height).unwrap_or(0),
-        })?))
+        Ok(Some(
+            attester.attest(Attestation {
+                segment,
+                height,
+                digest,
+                rollingHash: rolling_hash(basis, height, digest),
+                basis,
+                currentAt: self
+                    .timeline
+                    .current_at(height)
+                    .unwrap_or(0)
+                    .min(clocks.block.saturating_add(MAX_CLAIM_LEAD)),
+            })?,
+        ))
     }
 }

@@ -26,14 +26,22 @@ pub(super) struct Timeline {
     /// The latest sighting of each height.
     sightings: VecDeque<Sighting>,
     reachable_since: u64,
+    latest_now: u64,
 }
 
 impl Timeline {
     pub(super) fn record(&mut self, now: u64, stored: u64, sighting: Option<Sighting>) {
+        // What was timed by a clock that has since been set back would claim the future.
+        if now < self.latest_now {
+            *self = Self::default();
+        }
+        self.latest_now = now;
         if stored > self.height() {
             push_bounded(&mut self.arrivals, (stored, now));
         }
-        let Some(Sighting { height, at }) = sighting else { return };
+        let Some(Sighting { height, at }) = sighting.filter(|sighting| sighting.at <= now) else {
+            return;
+        };
         let last = self.sightings.back().copied();
         if last.is_some_and(|last| at <= last.at) {
             return;
@@ -113,6 +121,15 @@ mod tests {
     fn time_without_the_peer_does_not_count_as_staying_below() {
         assert_eq!(seen(&[(5, 100), (5, 300), (6, 500)]).stayed_below(9, 150), 350);
         assert_eq!(seen(&[(5, 100), (5, 9000), (6, 9010)]).stayed_below(9, 150), 10);
+    }
+
+    #[test]
+    fn a_clock_that_is_set_back_leaves_no_claim_about_the_future() {
+        let mut timeline = seen(&[(5, 100), (5, 90_000)]);
+        timeline.record(110, 5, Some(Sighting { height: 5, at: 90_000 }));
+        assert_eq!(timeline.current_at(5), None);
+        timeline.record(111, 5, Some(Sighting { height: 5, at: 111 }));
+        assert_eq!(timeline.current_at(5), Some(111));
     }
 
     #[test]

@@ -21,7 +21,7 @@ pub(crate) struct Transaction {
 #[derive(Default)]
 pub(crate) struct Block {
     number: u64,
-    timestamp: u64,
+    pub(crate) timestamp: u64,
     state: InMemoryDB,
     pub(crate) transactions: Vec<Transaction>,
     answers: Mutex<HashMap<(Account, Bytes), Bytes>>,

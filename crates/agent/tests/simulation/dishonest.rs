@@ -43,7 +43,9 @@ pub(crate) async fn scheme(
         (3, _) => attestation(next, true_digest(head_height), head_hash),
         (4, _) => attestation(next.saturating_add(1 << 40), lie, head_hash),
         (5, Some(head)) => {
-            return send_all(gang, |member| member.dispute(id, head.height, head.digest, Some(lie)));
+            return send_all(gang, |member| {
+                member.dispute(id, head.height, head.digest, Some(lie))
+            });
         }
         (6, _) => {
             Attestation { rollingHash: lie, ..attestation(next, true_digest(next), head_hash) }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use alloy_primitives::B256;
-use porthole_agent::duty::{OwnLedger, Patience, Sighting, Watcher};
+use porthole_agent::duty::{Clocks, OwnLedger, Patience, Sighting, Watcher};
 use porthole_board::{Account, Attester, Order};
 use porthole_proof::Hash;
 
@@ -91,6 +91,7 @@ impl Honest {
 
     pub(crate) async fn pass(&mut self, block: &Block, now: u64) -> Option<Order> {
         self.watcher.observe(now, self.store.0, self.sighting);
-        self.watcher.pass(block, &self.store, now).await.expect("a readable board").order
+        let clocks = Clocks { now, block: block.timestamp };
+        self.watcher.pass(block, &self.store, clocks).await.expect("a readable board").order
     }
 }

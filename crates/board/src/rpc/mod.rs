@@ -4,7 +4,7 @@ mod node;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use alloy_primitives::{B256, Bytes, U64, U128, U256};
 use serde::Deserialize;
@@ -15,9 +15,9 @@ use tokio::time::{Instant, timeout_at};
 
 use self::node::Node;
 use crate::http::Endpoint;
-use crate::{Account, ChainState, Error};
+use crate::{Account, ChainState, Error, unix_seconds};
 
-/// How long the other nodes are waited for once one has answered.
+/// How long the other nodes are waited for once one has given a good answer.
 const STRAGGLER_WAIT: Duration = Duration::from_millis(300);
 
 /// Which block to read.
@@ -78,11 +78,14 @@ impl Rpc {
     /// The chain's state at the highest such block that any node has, so that one node that is
     /// stuck but still answers cannot hide what has happened since.
     pub async fn at(&self, tag: BlockTag) -> Result<Pinned, Error> {
-        let tag = match tag {
-            BlockTag::Latest => "latest",
-            BlockTag::Finalized => "finalized",
+        let (tag, usual_age) = match tag {
+            BlockTag::Latest => ("latest", 60),
+            BlockTag::Finalized => ("finalized", 20 * 60),
         };
-        let headers = self.ask_all::<Header>("eth_getBlockByNumber", json!([tag, false])).await?;
+        // A stuck node is often the quickest to answer, so an old block is no reason to stop waiting.
+        let oldest = unix_seconds(SystemTime::now()).saturating_sub(usual_age);
+        let is_recent = |header: &Header| header.timestamp >= U64::from(oldest);
+        let headers = self.ask_all("eth_getBlockByNumber", json!([tag, false]), is_recent).await?;
         let best = headers.into_iter().max_by_key(|(node, header)| (header.number, !node));
         let (node, header) = best.ok_or(Error::NoEndpoint)?;
         self.preferred.store(node, Ordering::Relaxed);
@@ -121,6 +124,7 @@ impl Rpc {
         &self,
         method: &'static str,
         params: Value,
+        is_good: impl Fn(&T) -> bool,
     ) -> Result<Vec<(usize, T)>, Error> {
         let mut asked = JoinSet::new();
         for node in 0..self.nodes.len() {
@@ -135,13 +139,17 @@ impl Rpc {
             };
             match next {
                 Some(Ok((node, Ok(answer)))) => {
+                    if is_good(&answer) {
+                        deadline.get_or_insert(Instant::now() + STRAGGLER_WAIT);
+                    }
                     answers.push((node, answer));
-                    deadline.get_or_insert(Instant::now() + STRAGGLER_WAIT);
                 }
                 Some(Ok((_, Err(error)))) => failure = Some(most_telling(failure, error)),
                 Some(Err(_)) | None => break,
             }
         }
+        // A slow node should still get a transaction, and keep its connection for the next time.
+        asked.detach_all();
         if answers.is_empty() { Err(failure.unwrap_or(Error::NoEndpoint)) } else { Ok(answers) }
     }
 }

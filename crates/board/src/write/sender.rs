@@ -142,7 +142,7 @@ impl Sender {
         }
         let signed = self.sign(order, nonce, fees).await?;
         let (hash, raw) = (*signed.tx_hash(), Bytes::from(signed.encoded_2718()));
-        let sent = self.rpc.ask_all::<B256>("eth_sendRawTransaction", json!([raw])).await;
+        let sent = self.rpc.ask_all::<B256>("eth_sendRawTransaction", json!([raw]), |_| true).await;
 
         let reply = Reply::of(&sent);
         if reply != Reply::Rejected {

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use porthole_client::{Answer, CommitteeChange, Dispute, Error};
+use porthole_client::{AgentFailure, Answer, CommitteeChange, Dispute, Error, Policy};
 use porthole_proof::{Address, Claim, Fact, Hash, Proof, hex};
 use porthole_text::{excerpt, printable};
 use serde::Serialize;
 
 use super::facts::FactJson;
+use super::flags::PolicyFlags;
 use crate::exit::Exit;
 use crate::output::{self, rough};
 
@@ -26,7 +27,7 @@ pub(super) struct Report {
     /// Print one JSON object, for failures too
     #[arg(long)]
     json: bool,
-    /// Print only the ABI-encoded proof that the Solidity library takes
+    /// Print only the ABI-encoded proof that the Solidity library takes; implies --unfinalized
     #[arg(long, conflicts_with = "json")]
     calldata: bool,
     /// Fail unless a present value, or the clear value behind a private hash, is this file's bytes
@@ -57,12 +58,14 @@ struct ProvenJson<'a> {
 
 #[derive(Serialize)]
 struct ViewJson<'a> {
+    view: u32,
     ethereum_block: u64,
     published_seconds_ago: u64,
     age_seconds: Option<u64>,
     endorsers: &'a [String],
     superseded_at: Option<u64>,
     committee_change: &'a Option<CommitteeChange>,
+    passed_over: &'a [AgentFailure],
 }
 
 #[derive(Serialize)]
@@ -74,6 +77,11 @@ struct FailureJson<'a> {
 }
 
 impl Report {
+    /// A contract sees the latest block, where claims about a finalized view may be forgotten.
+    pub(super) fn policy(&self, flags: &PolicyFlags) -> Policy {
+        if self.calldata { flags.policy().unfinalized() } else { flags.policy() }
+    }
+
     pub(super) fn conclude(&self, outcome: Result<Proven>) -> Result<Exit> {
         let checked = outcome.and_then(|proven| self.check_expectation(&proven).map(|()| proven));
         if let (Err(error), true) = (&checked, self.json) {
@@ -172,12 +180,14 @@ impl Proven {
             height: self.proof().height,
             digest: self.digest(),
             view: self.answer().map(|answer| ViewJson {
+                view: answer.view.index,
                 ethereum_block: answer.view.ethereum_block,
                 published_seconds_ago: answer.view.published_ago.as_secs(),
                 age_seconds: answer.view.age.map(|age| age.as_secs()),
                 endorsers: &answer.view.endorsers,
                 superseded_at: answer.superseded_at,
                 committee_change: &answer.committee_change,
+                passed_over: &answer.passed_over,
             }),
         }
     }

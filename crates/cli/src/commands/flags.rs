@@ -4,7 +4,7 @@ use std::env;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use clap::Args;
 use porthole_board::http::Endpoint;
 use porthole_board::{FeeCeilings, Key, KeySource, Rpc, Sender};
@@ -31,8 +31,11 @@ impl std::str::FromStr for HexBytes {
 }
 
 /// Such as `90m`, or a bare number of seconds.
-pub(super) fn duration(text: &str) -> Result<Duration, humantime::DurationError> {
-    text.trim().parse().map(Duration::from_secs).or_else(|_| humantime::parse_duration(text))
+pub(super) fn duration(text: &str) -> Result<Duration> {
+    let seconds = text.trim().parse().map(Duration::from_secs);
+    let duration = seconds.or_else(|_| humantime::parse_duration(text))?;
+    ensure!(u32::try_from(duration.as_secs()).is_ok(), "that is longer than 136 years");
+    Ok(duration)
 }
 
 #[derive(Args)]

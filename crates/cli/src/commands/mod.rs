@@ -12,6 +12,7 @@ mod flags;
 mod get;
 mod offline;
 mod roll;
+mod subject;
 mod verify;
 
 use std::io;
@@ -29,6 +30,8 @@ pub(crate) enum Command {
     #[command(after_help = answer::EXIT_HELP)]
     Get(get::Get),
     /// Check a saved proof against the board, or offline against a digest
+    ///
+    /// Whoever made the proof chose its address. Name one as for `get`, and no other will pass.
     #[command(after_help = answer::EXIT_HELP)]
     Verify(verify::Verify),
     /// Show recent views, who endorsed them, and disputes

@@ -7,10 +7,11 @@ use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
 use porthole_client::{Client, Error};
 use porthole_proof::{Hash, MAX_PROOF_BYTES, Proof};
-use porthole_text::read_text;
+use porthole_text::{excerpt, read_text};
 
 use super::answer::{Proven, Report};
 use super::flags::PolicyFlags;
+use super::subject::Subject;
 use crate::exit::Exit;
 
 #[derive(Args)]
@@ -24,6 +25,8 @@ pub(crate) struct Verify {
     digest: Option<Hash>,
     /// The proof, as `porthole get --save` wrote it
     proof: PathBuf,
+    #[command(flatten)]
+    subject: Subject,
     /// Refuse the proof unless it is for the newest view that meets the policy
     #[arg(long)]
     newest: bool,
@@ -49,13 +52,17 @@ impl Verify {
         ensure!(!metadata.is_dir(), "{}: is a folder", self.proof.display());
         let json = read_text(&self.proof, MAX_PROOF_BYTES).map_err(invalid)?;
         let proof = Proof::from_json(&json).map_err(invalid)?;
+        if let Some(wanted) = self.subject.address().filter(|wanted| *wanted != proof.address) {
+            let found = excerpt(&proof.address.to_string());
+            return Err(invalid(format!("it is about {found}, not {wanted}")).into());
+        }
 
         if let Some(digest) = self.digest {
             proof.verify(&digest).map_err(invalid)?;
             return Ok(Proven::Offline(proof, digest));
         }
         let client = Client::open(self.trust.as_ref().context("give --trust or --digest")?)?;
-        let answer = client.verify(proof, &self.view.policy()).await?;
+        let answer = client.verify(proof, &self.report.policy(&self.view)).await?;
         if let (Some(newest), true) = (answer.superseded_at, self.newest) {
             let height = answer.view.height;
             return Err(invalid(format!(

@@ -101,7 +101,7 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
     let mut api = Inspector::connect(&mut net).await?;
     assert_eq!([api.get("/v1/health").await?, api.get("/v1/ready").await?], [200, 503]);
 
-    net.sandbox.members[0].configure("ethereum.rpc = []")?;
+    net.sandbox.members[0].configure("ethereum.rpc = []\napi.max_buffered_mib = 1")?;
     let mut net = net.started().await?;
     assert_eq!([api.get("/v1/ready").await?, api.get("/v1/openapi.json").await?], [200, 200]);
     let mut dawdler = TcpStream::connect(net.sandbox.members[0].api).await?;
@@ -146,6 +146,15 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
         Ok(())
     };
     net.sandbox.until(PATIENCE, too_fast).await?;
+
+    // An answer too large for the kernel's buffers, and never read, fills the agent's.
+    net.ledger.append([("acct-large".into(), Some("x".repeat(8 << 20)))])?;
+    net.grow_to(11).await?;
+    let (large, url) = (question(11, "acct-large"), format!("{}/v1/proofs", api.base));
+    let unread = http()?.post(url).bearer_auth("wide").json(&large).send().await?;
+    assert_eq!(api.post("wide", &question(11, "acct-1")).await?.0, 503);
+    assert!(unread.bytes().await?.len() > 16 << 20);
+    assert_eq!(api.post("wide", &question(11, "acct-1")).await?.0, 200);
 
     let mut answer = String::new();
     tokio::time::timeout(PATIENCE, dawdler.read_to_string(&mut answer)).await??;

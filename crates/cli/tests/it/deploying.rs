@@ -91,13 +91,8 @@ async fn with_foundry() -> Result<()> {
     fs::copy(net.desk.path("committee.toml"), inside.path().join("committee.toml"))?;
 
     let mut forge = tokio::process::Command::new("forge");
-    forge.args([
-        "script",
-        "script/Deploy.s.sol",
-        "--broadcast",
-        "--rpc-url",
-        net.anvil.endpoint.url().as_str(),
-    ]);
+    forge.args(["script", "script/Deploy.s.sol", "--broadcast"]);
+    forge.env("FOUNDRY_ETH_RPC_URL", net.anvil.endpoint.url().as_str());
     forge.arg("--keystore").arg(net.desk.path("deployer/keystore.json"));
     forge.arg("--password-file").arg(net.desk.path("deployer/keystore.password"));
     forge.env("PORTHOLE_COMMITTEE", inside.path().join("committee.toml"));

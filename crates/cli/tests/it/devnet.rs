@@ -16,11 +16,11 @@ use tokio::time::timeout;
 use crate::fixture::{Desk, PATIENCE, says};
 
 /// Stops its children even when a test fails, which killing it would not.
-struct Devnet(Child);
+pub(crate) struct Devnet(Child);
 
 impl Devnet {
-    async fn start(desk: &Desk, flags: &str) -> Result<Self> {
-        let mut command = desk.porthole.command(&format!("devnet --dir net {flags}"));
+    pub(crate) async fn start(desk: &Desk, flags: &str) -> Result<Self> {
+        let mut command = desk.porthole.command(&format!("devnet {flags}"));
         let mut devnet =
             Self(command.kill_on_drop(false).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?);
         let mut lines = BufReader::new(devnet.0.stdout.take().context("no output")?).lines();
@@ -58,7 +58,7 @@ async fn it_publishes_every_round_stops_cleanly_and_starts_again_in_the_same_fol
     let blocks = format!("--blocks {} --every 20", trade.path("blockfile_000000").display());
     let offline = desk.run(0, &format!("digest {blocks} --json")).await?.json_lines()?;
     for signal in [Signal::INT, Signal::TERM] {
-        let devnet = Devnet::start(&desk, &blocks).await?;
+        let devnet = Devnet::start(&desk, &format!("--dir net {blocks}")).await?;
         let board = desk.json(0, "board --trust net/trust.toml").await?;
         let views = board["views"].as_array().context("no views")?.iter();
         let views: Vec<Value> = views
@@ -89,8 +89,10 @@ async fn it_leaves_someone_elses_trust_file_alone() -> Result<()> {
 #[tokio::test]
 async fn every_kind_of_fact_is_proven_present_and_absent() -> Result<()> {
     let (desk, edge) = (Desk::new()?, Recording::edge());
-    let flags =
-        format!("--blocks {} --every 32 --transactions --scope kv", edge.path("blocks").display());
+    let flags = format!(
+        "--dir net --blocks {} --every 32 --transactions --scope kv",
+        edge.path("blocks").display()
+    );
     let _devnet = Devnet::start(&desk, &flags).await?;
     let get = |subject: &str| format!("get --trust net/trust.toml {subject}");
     let composite =

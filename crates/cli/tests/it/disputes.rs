@@ -1,7 +1,7 @@
 //! The ways in which one honest agent catches a false view.
 
 use anyhow::Result;
-use porthole_harness::{Proxy, rogue};
+use porthole_harness::{JsonLedger, Proxy, rogue};
 use serde_json::{Value, json};
 
 use crate::fixture::{GET, Net, PATIENCE, head};
@@ -96,5 +96,24 @@ async fn a_false_view_left_behind_by_a_resume_is_still_disputed() -> Result<()> 
         .await?;
     assert_eq!(claim(&board, 0), (&json!(10), &json!("Org1MSP"), &json!("digest")));
     assert_eq!(board["halted"], false);
+    Ok(())
+}
+
+#[tokio::test]
+async fn a_peer_that_takes_longer_than_the_grace_to_catch_up_disputes_nothing() -> Result<()> {
+    let mut net = Net::deploy(12, |plan| plan.members = 2).await?;
+    for height in 2..=12 {
+        net.attest(&[1], height).await?;
+    }
+    let mut syncing = JsonLedger::create(&net.desk.path("syncing.jsonl"))?;
+    net.sandbox.members[0].follow(syncing.path())?;
+    net.sandbox.members[0].configure("publishing.missing_height_grace = '6s'")?;
+    net.sandbox.members[0].start()?;
+    for height in 2..=12 {
+        tokio::time::sleep(std::time::Duration::from_secs(1)).await;
+        syncing.grow_to(height)?;
+    }
+    net.grow_to(12).await?;
+    assert_eq!(rogue::disputes(&net.sandbox).await?, []);
     Ok(())
 }

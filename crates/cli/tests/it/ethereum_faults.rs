@@ -106,10 +106,48 @@ async fn an_empty_account_is_reported_and_publishing_resumes_after_a_top_up() ->
     let account = net.sandbox.members[0].key.account();
     net.sandbox.anvil.fund(account, 0).await?;
     net.ledger.grow_to(200)?;
-    net.until_logged(0, "the balance is low").await?;
+    net.until_logged(0, "not attesting").await?;
     net.sandbox.anvil.fund(account, 1).await?;
     net.grow_to(200).await?;
     let board = net.until_board(|_| true).await?;
     assert_eq!(board["views"][1]["height"], 200, "the missed rounds are not paid for");
     Ok(())
+}
+
+#[tokio::test]
+async fn other_members_cannot_spend_an_agents_funds_at_will_or_stop_it_from_disputing() -> Result<()>
+{
+    for (guard, attestations) in [("min_gap = '1h'", 1), ("dispute_reserve_eth = 1000", 0)] {
+        let mut net = Net::deploy(5, |plan| plan.members = 2).await?;
+        net.sandbox.members[0].configure(&format!("ethereum.{guard}"))?;
+        net.sandbox.members[0].start()?;
+        net.until_logged(0, ["not attesting", "a transaction was mined"][attestations]).await?;
+        for height in 6..9 {
+            net.ledger.grow_to(height)?;
+            net.attest(&[1], height).await?;
+            net.until_logged(0, &format!("computed a digest height={height}")).await?;
+        }
+        net.ledger.grow_to(9)?;
+        rogue::attest(&net.sandbox, 1, 9, rogue::LIE).await?;
+        net.until(5, GET, |_| true).await?;
+        let sent =
+            rogue::latest(&net.sandbox).await?.nonce(net.sandbox.members[0].key.account()).await?;
+        assert_eq!(sent, attestations as u64 + 1, "{guard}");
+    }
+    Ok(())
+}
+
+#[tokio::test]
+async fn a_slow_node_is_waited_for_when_the_quick_one_has_only_an_old_block() -> Result<()> {
+    let mut net = Net::alone(10).await?;
+    let now = rogue::latest(&net.sandbox).await?.head().timestamp;
+    net.anvil("evm_setTime", json!([now - 3600])).await?;
+    net.attest(&[0], 10).await?;
+    let proxies = through_proxies::<2>(&mut net).await?;
+    proxies[0].set(Fault::StuckAt(rogue::latest(&net.sandbox).await?.head().number));
+    proxies[1].set(Fault::Slow);
+
+    net.anvil("evm_setTime", json!([now])).await?;
+    rogue::attest(&net.sandbox, 0, 10, rogue::LIE).await?;
+    net.desk.refuses(5, &format!("{GET} --unfinalized"), "is disputed").await
 }

@@ -17,6 +17,9 @@ pub(crate) const PROGRAM: &str = env!("CARGO_BIN_EXE_porthole");
 pub(crate) const PATIENCE: Duration = Duration::from_secs(90);
 /// Reads `acct-0`, which a [`JsonLedger`] sets to the number of its last block.
 pub(crate) const GET: &str = "get --trust trust.toml bank acct-0";
+/// The two ways of telling `porthole committee` who is voting.
+pub(crate) const FIRST: &str = "--config Org1MSP/agent.toml";
+pub(crate) const SECOND: &str = "--trust trust.toml --key-file Org2MSP/member.key";
 
 /// A folder to run commands in.
 pub(crate) struct Desk {
@@ -152,6 +155,17 @@ impl Net {
             rogue::attest(&self.sandbox, member, height, digest).await?;
         }
         Ok(())
+    }
+
+    /// The first two members propose, approve and execute a change.
+    pub(crate) async fn enact(&self, change: &str) -> Result<()> {
+        self.sandbox.members[0].write_settings()?;
+        let id = self.desk.run(0, &format!("committee propose {change} {FIRST}")).await?.stdout;
+        self.desk.run(0, &format!("committee approve {id} {SECOND}")).await?;
+        says(
+            &self.desk.run(0, &format!("committee execute {id} {FIRST}")).await?.stderr,
+            "executed",
+        )
     }
 
     /// Starts a member's agent without its key, to serve proofs of what is attested by hand.

@@ -1,7 +1,10 @@
 //! `--max-age`: an idle ledger stays fresh, and withheld or republished state does not.
 
-use anyhow::Result;
-use porthole_harness::rogue;
+use alloy_sol_types::SolCall;
+use anyhow::{Context, Result};
+use porthole_board::abi::LedgerState::publishViewCall;
+use porthole_harness::{Proxy, rogue};
+use porthole_proof::hex;
 use porthole_sandbox::Plan;
 use serde_json::json;
 
@@ -52,18 +55,59 @@ async fn old_state_is_not_fresh_for_being_newly_published() -> Result<()> {
     net.desk.refuses(4, &format!("{GET} --max-age 1h"), "too few members say when height 10").await
 }
 
-#[tokio::test]
-async fn a_resumed_board_cannot_take_a_client_back_in_time() -> Result<()> {
-    let mut net = Net::deploy(20, |_| {}).await?;
-    net.attest(&[0, 1, 2], 20).await?;
-    rogue::attest(&net.sandbox, 1, 20, rogue::LIE).await?;
+/// The second and third members halt the board, resume it and publish height 10. The honest first
+/// one then publishes the tip, which endorses that view too.
+async fn go_back(net: &mut Net) -> Result<()> {
     rogue::resume(&net.sandbox, [1, 2]).await?;
     net.attest(&[1, 2], 10).await?;
     net.sandbox.members[0].start()?;
-    net.until_board(|board| head(board)["segment"] == 1 && head(board)["height"] == 20).await?;
-    net.desk.refuses(4, GET, "gone back to height 10, after all had endorsed height 20").await?;
+    net.until_board(|board| head(board)["segment"] == 1 && head(board)["height"] == 20)
+        .await
+        .map(drop)
+}
 
+#[tokio::test]
+async fn a_resumed_board_cannot_take_a_client_back_in_time_even_across_a_rotation() -> Result<()> {
+    let mut net = Net::deploy(20, |_| {}).await?;
+    net.attest(&[0, 1, 2], 20).await?;
+    rogue::attest(&net.sandbox, 1, 20, rogue::LIE).await?;
+    let rotated = porthole_board::Key::generate();
+    net.sandbox.anvil.fund(rotated.account(), 1).await?;
+    net.enact(&format!("rotate Org3MSP {}", rotated.account())).await?;
+    net.sandbox.trust.members[2].address = rotated.account();
+    net.sandbox.members[2].key = rotated;
+    net.save_trust()?;
+
+    go_back(&mut net).await?;
+    net.desk.refuses(4, GET, "gone back to height 10 from 20").await?;
     net.attest(&[1, 2], 20).await?;
     assert_eq!(net.desk.json(0, GET).await?["height"], 20);
+    Ok(())
+}
+
+#[tokio::test]
+async fn nor_can_it_by_having_a_member_stay_silent_beforehand() -> Result<()> {
+    let mut net = Net::deploy(20, |_| {}).await?;
+    net.attest(&[0, 1], 20).await?;
+    rogue::attest(&net.sandbox, 1, 20, rogue::LIE).await?;
+    go_back(&mut net).await?;
+    net.desk.refuses(4, &format!("{GET} --collusion 1"), "gone back to height 10 from 20").await
+}
+
+#[tokio::test]
+async fn a_clock_ahead_of_the_chain_signs_no_claim_that_could_be_replayed_later() -> Result<()> {
+    let mut net = Net::alone(10).await?;
+    let hour_ago = rogue::latest(&net.sandbox).await?.head().timestamp - 3600;
+    net.anvil("evm_setTime", json!([hour_ago])).await?;
+    net.anvil("anvil_mine", json!([1])).await?;
+    let proxy = Proxy::start(&net.sandbox.anvil.endpoint).await?;
+    net.sandbox.members[0].configure(&format!("ethereum.rpc = [{:?}]", proxy.url))?;
+    let mut net = net.started().await?;
+    net.until_logged(0, "the clock is wrong").await?;
+
+    let call = proxy.take_calls().into_iter().find(|call| call["method"] == "eth_estimateGas");
+    let data =
+        hex::decode(call.context("no call")?["params"][0]["data"].as_str().context("no data")?)?;
+    assert!(publishViewCall::abi_decode(&data)?.attestation.currentAt < hour_ago + 300);
     Ok(())
 }

@@ -5,18 +5,7 @@ use porthole_harness::JsonLedger;
 use porthole_sandbox::Member;
 use serde_json::json;
 
-use crate::fixture::{GET, Net, PROGRAM, head, says};
-
-const FIRST: &str = "--config Org1MSP/agent.toml";
-const SECOND: &str = "--trust trust.toml --key-file Org2MSP/member.key";
-
-/// The first two members propose, approve and execute.
-async fn enact(net: &Net, change: &str) -> Result<()> {
-    net.sandbox.members[0].write_settings()?;
-    let id = net.desk.run(0, &format!("committee propose {change} {FIRST}")).await?.stdout;
-    net.desk.run(0, &format!("committee approve {id} {SECOND}")).await?;
-    says(&net.desk.run(0, &format!("committee execute {id} {FIRST}")).await?.stderr, "executed")
-}
+use crate::fixture::{FIRST, GET, Net, PROGRAM, SECOND, head, says};
 
 #[tokio::test]
 async fn false_view_dispute_removal_resume_and_clients_are_served_again() -> Result<()> {
@@ -34,9 +23,9 @@ async fn false_view_dispute_removal_resume_and_clients_are_served_again() -> Res
     net.until(5, GET, |answer| answer["dispute"]["claims"][1].is_object()).await?;
     net.desk.refuses(5, &format!("{GET} --collusion 0"), "Org3MSP claims digest").await?;
 
-    enact(&net, "remove Org3MSP").await?;
+    net.enact("remove Org3MSP").await?;
     net.desk.run(5, GET).await?;
-    enact(&net, "resume").await?;
+    net.enact("resume").await?;
     net.until_board(|board| head(board)["segment"] == 1).await?;
     net.desk.refuses(4, GET, "no longer on it: Org3MSP").await?;
     let lenient = net.until(0, &format!("{GET} --collusion 1"), |_| true).await?;
@@ -65,8 +54,8 @@ async fn a_newcomer_or_a_new_key_counts_only_once_the_client_pins_it() -> Result
     for key in [&newcomer.key, &rotated] {
         net.sandbox.anvil.fund(key.account(), 10).await?;
     }
-    enact(&net, &format!("add Org3MSP {} --public-key-hex 0xAB", newcomer.key.account())).await?;
-    enact(&net, &format!("rotate Org2MSP {}", rotated.account())).await?;
+    net.enact(&format!("add Org3MSP {} --public-key-hex 0xAB", newcomer.key.account())).await?;
+    net.enact(&format!("rotate Org2MSP {}", rotated.account())).await?;
     net.sandbox.members[1].key = rotated.clone();
 
     net.ledger.grow_to(20)?;

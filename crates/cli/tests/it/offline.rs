@@ -128,6 +128,24 @@ async fn a_missing_file_is_not_an_invalid_proof_but_a_malformed_one_is() -> Resu
 }
 
 #[tokio::test]
+async fn an_unclear_question_is_a_usage_error() -> Result<()> {
+    let desk = Desk::new()?;
+    for question in [
+        "",
+        "kv",
+        "kv key --key-hex 00",
+        "kv --key-hex 0",
+        "kv key --member Org1MSP",
+        "kv --collection shared --key-hash 00",
+        "--member Org1MSP --collection shared",
+        "kv key --max-age 18446744073709551615",
+    ] {
+        desk.refuses(2, &format!("get --trust trust.toml {question}"), "error: ").await?;
+    }
+    Ok(())
+}
+
+#[tokio::test]
 async fn completions_know_the_commands() -> Result<()> {
     let desk = Desk::new()?;
     for shell in ["bash", "zsh", "fish"] {
@@ -141,7 +159,7 @@ fn a_program_that_only_verifies_needs_no_runtime_network_or_database() -> Result
     let mut cargo = std::process::Command::new(env!("CARGO"));
     cargo.args([
         "tree",
-        "--offline",
+        "--locked",
         "--package=porthole-proof",
         "--edges=normal",
         "--prefix=none",

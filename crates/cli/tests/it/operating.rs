@@ -115,6 +115,9 @@ async fn metrics_and_logs_tell_the_agents_state_and_sigterm_ends_it_cleanly() ->
         Ok(text)
     };
     let text = net.sandbox.until(PATIENCE, scrape).await?;
+    let health: Value =
+        http()?.get(format!("http://{metrics}/v1/health")).send().await?.json().await?;
+    assert!(health["ledger_height"] == 10 && health["peer_connected"] == true, "{health}");
     let alerts = fs::read_to_string(repository("deploy/alerts.yml"))?;
     let words = alerts.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
     words

@@ -83,6 +83,10 @@ async fn a_saved_proof_holds_at_its_own_height_and_says_when_it_is_superseded() 
     let mut net = Net::alone(10).await?.started().await?;
     net.desk.run(0, &format!("{GET} --save old.json")).await?;
     net.desk.run(0, "verify --trust trust.toml old.json --newest").await?;
+    net.desk.run(0, "verify --trust trust.toml old.json bank acct-0").await?;
+    net.desk
+        .refuses(6, "verify --trust trust.toml old.json bank acct-1", "it is about key \"acct-0\"")
+        .await?;
     net.grow_to(20).await?;
 
     let verify = "verify --trust trust.toml old.json";

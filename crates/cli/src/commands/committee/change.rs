@@ -94,7 +94,7 @@ pub(crate) struct Settings {
 }
 
 fn seconds(text: &str) -> Result<u32> {
-    duration(text)?.as_secs().try_into().context("too long")
+    Ok(duration(text)?.as_secs().try_into()?)
 }
 
 impl Change {

@@ -31,7 +31,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 /// Ethereum runs twelve times as fast as the real one here, and the agents' defaults are scaled to it.
 const BLOCK_TIME: f64 = 1.0;
 const AGENT_SETTINGS: &str = r#"
-    ethereum = { poll_interval = "167ms", bump_after = "3s" }
+    ethereum = { poll_interval = "167ms", bump_after = "3s", min_gap = "833ms" }
     publishing.cover_after = "5s"
 "#;
 

@@ -1,0 +1,67 @@
+//! Makes proofs, within bounds on the work under way and on the answers not yet read.
+
+use std::sync::Arc;
+
+use axum::body::Bytes;
+use porthole_proof::Address;
+use porthole_store::{Error, Store};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::task::spawn_blocking;
+use tracing::error;
+
+use super::ApiConfig;
+use super::refusal::Refusal;
+
+pub(super) struct Prover {
+    store: Arc<Store>,
+    workers: Arc<Semaphore>,
+    /// In KiB.
+    buffer: Arc<Semaphore>,
+    buffer_kib: u32,
+}
+
+/// Holds its share of the buffer until its last byte is written.
+struct Buffered {
+    json: Vec<u8>,
+    _share: OwnedSemaphorePermit,
+}
+
+impl AsRef<[u8]> for Buffered {
+    fn as_ref(&self) -> &[u8] {
+        &self.json
+    }
+}
+
+impl Prover {
+    pub(super) fn new(config: &ApiConfig, store: Arc<Store>) -> Self {
+        let buffer_kib = u32::from(config.max_buffered_mib.get()) << 10;
+        let workers = Arc::new(Semaphore::new(config.workers.get().into()));
+        Self { store, workers, buffer: Arc::new(Semaphore::new(buffer_kib as usize)), buffer_kib }
+    }
+
+    /// The proof as JSON.
+    pub(super) async fn prove(&self, height: u64, address: Address) -> Result<Bytes, Refusal> {
+        // Waiting here, and not in the runtime's queue, lets a client that hangs up leave no work.
+        let worker = self.workers.clone().acquire_owned().await.map_err(|_| Refusal::Internal)?;
+        let store = self.store.clone();
+        let proving = spawn_blocking(move || (prove(&store, height, &address), worker));
+        let (json, _worker) = proving.await.map_err(|_| Refusal::Internal)?;
+        let json = json?;
+        let kib = u32::try_from(json.len().div_ceil(1 << 10)).unwrap_or(u32::MAX);
+        // An answer larger than the whole buffer is served alone.
+        let share = self.buffer.clone().try_acquire_many_owned(kib.min(self.buffer_kib));
+        Ok(Bytes::from_owner(Buffered { json, _share: share.map_err(|_| Refusal::Busy)? }))
+    }
+}
+
+fn prove(store: &Store, height: u64, address: &Address) -> Result<Vec<u8>, Refusal> {
+    match store.prove(height, address) {
+        Ok(proof) => serde_json::to_vec(&proof).map_err(|_| Refusal::Internal),
+        Err(Error::NoDigest { .. }) => Err(Refusal::UnknownHeight),
+        Err(Error::OutOfScope) => Err(Refusal::OutOfScope),
+        Err(error) => {
+            error!(%error, height, "cannot make a proof");
+            Err(Refusal::Internal)
+        }
+    }
+}
