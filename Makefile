@@ -64,9 +64,10 @@ GMP_SOURCE = $(shell $(CARGO) metadata --format-version 1 | grep -o '/[^"]*/gmp-
 
 dist: setup ## Pack the binary, the manual, the samples and shell completions into dist/
 	$(CARGO) build --release --package porthole
-	rm -rf dist && mkdir -p dist/$(ARCHIVE)/completions
+	rm -rf dist && mkdir -p dist/$(ARCHIVE)/completions dist/$(ARCHIVE)/fixtures
 	cp -R $(TARGET)/release/porthole README.md LICENSE-* docs deploy dist/$(ARCHIVE)
 	for shell in bash zsh fish; do $(TARGET)/release/porthole completions $$shell > dist/$(ARCHIVE)/completions/porthole.$$shell || exit; done
 	cp $(GMP_SOURCE)/LICENSE-*GPL.md dist/$(ARCHIVE)
+	cp fixtures/trade.tar.gz dist/$(ARCHIVE)/fixtures
 	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
 	rm -r dist/$(ARCHIVE)

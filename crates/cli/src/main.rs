@@ -1,6 +1,8 @@
 //! The `porthole` command.
 
 mod commands;
+#[cfg(test)]
+mod documented;
 mod exit;
 mod output;
 

@@ -2,6 +2,7 @@
 
 mod command;
 mod json_ledger;
+pub mod manual;
 mod proxy;
 pub mod rogue;
 

@@ -10,6 +10,7 @@ mod files;
 mod fixture;
 mod freshness;
 mod governance;
+mod manual;
 mod offline;
 mod operating;
 mod reading;

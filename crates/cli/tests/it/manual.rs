@@ -1,0 +1,93 @@
+//! The manual's commands, files and links.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use porthole_harness::Run;
+use porthole_harness::manual::pages;
+use porthole_testkit::Recording;
+
+use crate::devnet::Devnet;
+use crate::fixture::{Desk, PROGRAM, repository, says};
+
+#[tokio::test]
+async fn the_examples_that_use_the_sandbox_run_as_written() -> Result<()> {
+    let (desk, trade, pages) = (Desk::new()?, Recording::trade(), pages()?);
+    std::os::unix::fs::symlink(trade.path(""), desk.path("trade"))?;
+    let devnet =
+        pages[0].commands("porthole devnet").next().context("the README starts no sandbox")?;
+    let _devnet = Devnet::start(&desk, devnet).await?;
+
+    let lines = pages.iter().flat_map(|page| page.commands("porthole"));
+    let lines: Vec<_> =
+        lines.filter(|line| line.contains("sandbox/") || line.contains("proof.json")).collect();
+    assert!(lines.len() > 15, "{lines:?}");
+    for line in lines {
+        let (arguments, comment) = line.split_once('#').unwrap_or((line, ""));
+        let status =
+            comment.trim().strip_prefix("exit ").map_or(Ok(0), |rest| rest[..1].parse())?;
+        desk.run(status, arguments).await?;
+    }
+    for example in ["read", "watch"] {
+        let mut command = tokio::process::Command::new(
+            Path::new(PROGRAM).with_file_name("examples").join(example),
+        );
+        command.arg(desk.path("sandbox/trust.toml")).args(["trade", "trade-0001"]);
+        let run =
+            Run::of(&mut command).await.context("`cargo test --workspace` builds the examples")?;
+        says(&run.stdout, "height 48")?;
+    }
+    Ok(())
+}
+
+#[test]
+fn the_trust_file_on_the_reading_page_opens() -> Result<()> {
+    let (desk, pages) = (Desk::new()?, pages()?);
+    let page =
+        pages.iter().find(|page| page.path.ends_with("reading.md")).context("no such page")?;
+    desk.write("trust.toml", page.blocks("toml").next().context("no trust file")?)?;
+    assert_eq!(porthole_board::Trust::load(&desk.path("trust.toml"))?.agents.len(), 1);
+    Ok(())
+}
+
+#[test]
+fn every_make_target_that_is_named_exists() -> Result<()> {
+    let files = ["Makefile", "contracts.mk", "fabric.mk", "fuzz/fuzz.mk"]
+        .map(|file| fs::read_to_string(repository(file)));
+    let makefiles = files.into_iter().collect::<Result<String, _>>()?;
+    for page in pages()? {
+        for command in page.commands("make").chain(page.text.split("`make ").skip(1)) {
+            let target = command.split([' ', '`']).next().unwrap_or_default();
+            assert!(
+                makefiles.contains(&format!("\n{target}:")),
+                "{}: make {target}",
+                page.path.display()
+            );
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn every_link_within_the_repository_leads_somewhere() -> Result<()> {
+    let anchor = |heading: &str| -> String {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.chars().filter(|&c| c.is_alphanumeric() || c == '-').collect()
+    };
+    for page in pages()? {
+        let links = page.text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, section) = link.split_once('#').unwrap_or((link, ""));
+            let target =
+                if file.is_empty() { page.path.clone() } else { page.path.with_file_name(file) };
+            let has_section = |text: String| {
+                text.lines().any(|line| line.starts_with('#') && anchor(line) == section)
+            };
+            let found = target.exists()
+                && (section.is_empty() || has_section(fs::read_to_string(&target)?));
+            assert!(found, "{}: {link}", page.path.display());
+        }
+    }
+    Ok(())
+}
