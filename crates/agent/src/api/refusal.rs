@@ -25,7 +25,11 @@ impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
         let (status, error, message) = match &self {
             Self::BadRequest(cause) => (400, "bad_request", cause.as_str()),
-            Self::Unauthenticated => (401, "unauthenticated", "the token is missing or unknown"),
+            Self::Unauthenticated => (
+                401,
+                "unauthenticated",
+                "the token is missing or unknown; get one from the agent's operator, and set `token_file`",
+            ),
             Self::Forbidden => (403, "forbidden", "no rule grants this client that address"),
             Self::UnknownRoute => (404, "unknown_route", "see /v1/openapi.json"),
             Self::UnknownHeight => {

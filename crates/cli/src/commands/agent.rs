@@ -8,12 +8,13 @@ use anyhow::{Result, ensure};
 use clap::Subcommand;
 use porthole_agent::{Config, LogFormat, STARTER_CONFIG, Verdict};
 use porthole_board::{Key, KeySource, Token};
-use porthole_proof::Hash;
+use porthole_proof::{Hash, KeyRange};
 use porthole_text::write_secret;
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+use super::flags::key_range;
 use super::interruption;
 use crate::output;
 
@@ -49,6 +50,9 @@ pub(crate) enum Agent {
         /// The new file for the token, to give to the client
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
+        /// Grant this namespace's state, or its keys with this prefix; repeatable [default: nothing]
+        #[arg(long, value_name = "NAMESPACE[:PREFIX]", value_parser = key_range)]
+        allow: Vec<KeyRange>,
     },
 }
 
@@ -58,7 +62,7 @@ impl Agent {
             Self::Init { dir } => init(&dir),
             Self::Check { config, json } => check(&Config::load(&config)?, json).await,
             Self::Run { config } => run(&config).await,
-            Self::Token { name, out } => token(&name, &out),
+            Self::Token { name, out, allow } => token(&name, &out, &allow),
         }
     }
 }
@@ -125,15 +129,18 @@ async fn run(path: &Path) -> Result<()> {
     porthole_agent::run(&config, shutdown).await
 }
 
-fn token(name: &str, out: &Path) -> Result<()> {
+fn token(name: &str, out: &Path, ranges: &[KeyRange]) -> Result<()> {
+    let rule = |range| -> Result<toml::Value> {
+        let mut rule = toml::Table::try_from(range)?;
+        rule.insert("kind".into(), "state".into());
+        Ok(rule.into())
+    };
+    let allow = toml::Value::Array(ranges.iter().map(rule).collect::<Result<_>>()?);
     let token = Token::generate();
     write_secret(out, &format!("{}\n", token.expose()))?;
-    output::note(format_args!(
-        "give {} to the client, and add this to agent.toml with its rules:",
-        out.display()
-    ));
+    output::note(format_args!("give {} to the client, and add this to agent.toml:", out.display()));
     let (name, hash) = (toml::Value::from(name), Hash::of(token.expose()));
-    Ok(output::line(format_args!(
-        "[[api.clients]]\nname = {name}\ntoken_sha256 = \"{hash}\"\nallow = []"
-    ))?)
+    let table =
+        format!("\n[[api.clients]]\nname = {name}\ntoken_sha256 = \"{hash}\"\nallow = {allow}");
+    Ok(output::line(table)?)
 }

@@ -12,6 +12,7 @@ use porthole_proof::{KeyRange, Parameters};
 use porthole_store::Store;
 use serde::Serialize;
 
+use super::flags::key_range;
 use crate::output;
 
 /// Blocks are stored together until this much of their files has been read.
@@ -19,7 +20,7 @@ const BATCH_BYTES: u64 = 4 << 20;
 
 #[derive(Args)]
 pub(crate) struct Ledger {
-    /// A folder of .block files, a peer's blockfile_000000 or its folder, or a .jsonl ledger
+    /// A .block file or a folder of them, a peer's blockfile_000000 or its folder, or a .jsonl ledger
     #[arg(long, value_name = "PATH")]
     pub(super) blocks: PathBuf,
     /// Take the parameters from this trust file, to get what its board holds
@@ -34,14 +35,6 @@ pub(crate) struct Ledger {
     /// The most facts in a bucket
     #[arg(long, value_name = "N", help_heading = "Parameters", default_value_t = Parameters::DEFAULT_BUCKET_CAPACITY)]
     bucket_capacity: u32,
-}
-
-fn key_range(text: &str) -> Result<KeyRange, &'static str> {
-    let (namespace, prefix) = text.split_once(':').unwrap_or((text, ""));
-    if namespace.is_empty() {
-        return Err("the namespace is empty");
-    }
-    Ok(KeyRange { namespace: namespace.into(), key_prefix: prefix.into() })
 }
 
 impl Ledger {

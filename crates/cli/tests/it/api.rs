@@ -193,11 +193,11 @@ async fn a_client_with_a_new_token_reads_over_tls_what_it_is_granted() -> Result
     let certified = rcgen::generate_simple_self_signed(["localhost".to_owned()])?;
     net.desk.write("Org1MSP/api.crt", certified.cert.pem())?;
     net.desk.write("Org1MSP/api.key", certified.signing_key.serialize_pem())?;
-    let table = net.desk.run(0, "agent token bank-a --out bank-a.token").await?.stdout;
+    let table =
+        net.desk.run(0, "agent token bank-a --allow bank:acct-0 --out bank-a.token").await?.stdout;
     assert!(!table.contains(net.desk.read("bank-a.token")?.trim()));
-    let rule = "allow = [{ kind = 'state', namespace = 'bank', key_prefix = 'acct-0' }]";
     let member = &mut net.sandbox.members[0];
-    member.configure(&table.replace("allow = []", rule))?;
+    member.configure(&table)?;
     member.configure("api = { tls_cert = 'api.crt', tls_key = 'api.key' }")?;
     let url = format!("https://localhost:{}", member.api.port());
     let mut net = net.started().await?;

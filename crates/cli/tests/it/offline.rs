@@ -157,13 +157,7 @@ async fn completions_know_the_commands() -> Result<()> {
 #[test]
 fn a_program_that_only_verifies_needs_no_runtime_network_or_database() -> Result<()> {
     let mut cargo = std::process::Command::new(env!("CARGO"));
-    cargo.args([
-        "tree",
-        "--locked",
-        "--package=porthole-proof",
-        "--edges=normal",
-        "--prefix=none",
-    ]);
+    cargo.args(["tree", "--locked", "--package=porthole-proof", "--edges=normal", "--prefix=none"]);
     let tree = String::from_utf8(cargo.current_dir(repository("")).output()?.stdout)?;
     says(&tree, "rug")?;
     for heavy in ["tokio", "tonic", "hyper", "redb", "alloy"] {

@@ -174,14 +174,20 @@ fn check_ledger(expected: &LedgerId, found: &LedgerId, origin: &str) -> Result<(
 fn set_fault(status: &watch::Sender<Status>, fault: Option<String>) {
     status.send_if_modified(|status| {
         let changed = status.fault != fault;
+        let is_news = status.fault.as_deref().map(gist) != fault.as_deref().map(gist);
         match &fault {
-            Some(fault) if changed => tracing::warn!("cannot follow the ledger: {fault}"),
-            None if changed => tracing::info!("following the ledger again"),
+            Some(fault) if is_news => tracing::warn!("cannot follow the ledger: {fault}"),
+            None if is_news => tracing::info!("following the ledger again"),
             _ => {}
         }
         status.fault = fault;
         changed
     });
+}
+
+/// A fault without its details in brackets, which vary from one try to the next.
+fn gist(fault: &str) -> &str {
+    fault.split_once(" (").map_or(fault, |(gist, _)| gist)
 }
 
 /// Runs file reading or decoding where it cannot hold up other tasks.

@@ -13,7 +13,9 @@ use crate::defect::Defect;
 pub(super) enum Refusal {
     #[error("cannot connect ({0}); check `url`, and that the peer is running")]
     Unreachable(std::io::Error),
-    #[error("it did not answer in time")]
+    #[error(
+        "it did not answer in time; it is overloaded, or joined from a snapshot and has no block yet"
+    )]
     Timeout,
     #[error(
         "its TLS certificate is not for the expected name ({}); set `server_name` to a name in \
