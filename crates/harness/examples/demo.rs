@@ -40,8 +40,7 @@ async fn main() -> Result<()> {
 impl Demo {
     async fn start(program: &Path, folder: &Path) -> Result<Self> {
         let recording = Recording::trade();
-        let mut plan = Plan::new(program, folder, parameters(&recording.path("blocks"))?);
-        plan.committee = "policy.longest_delay_seconds = 3".into();
+        let plan = Plan::new(program, folder, parameters(&recording.path("blocks"))?);
         let mut sandbox = Sandbox::deploy(&plan).await?;
         for member in &mut sandbox.members {
             deliver(&recording.path("blocks"), 0..FIRST_HEIGHT, member)?;

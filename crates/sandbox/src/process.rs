@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
-use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
@@ -14,9 +14,15 @@ use tokio::time::{Instant, sleep};
 const STOP_TIMEOUT: Duration = Duration::from_secs(15);
 const LOG_TAIL_BYTES: u64 = 2000;
 
-/// A loopback address on which nothing listens just now.
+/// A loopback address for a child to listen on.
 pub fn free_address() -> Result<SocketAddr> {
-    Ok(TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()?)
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+    let address = listener.local_addr()?;
+    // Closing a connection from this side leaves the port in TIME_WAIT for a minute. The kernel then
+    // hands it to nobody else, while a server that names it can still take it.
+    let _client = TcpStream::connect(address)?;
+    drop(listener.accept()?);
+    Ok(address)
 }
 
 /// A child whose output goes to a log file. Dropping it is `kill -9`.

@@ -84,7 +84,7 @@ impl Plan {
             format = 1
             chain_id = chain_id
             client_rpc = [rpc]
-            policy = { interval = 10, longest_delay_seconds = 1, heartbeat_seconds = 60, strategy = "all" }
+            policy = { interval = 10, longest_delay_seconds = 2, heartbeat_seconds = 60, strategy = "all" }
             governance = { threshold = majority, delay_seconds = 0 }
             parameters = parameters
             members = founders

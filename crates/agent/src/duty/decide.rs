@@ -143,9 +143,16 @@ impl Round<'_> {
         (self.board_height() / self.interval()).saturating_add(1).saturating_mul(self.interval())
     }
 
+    /// For a view that need not end a round. With `every_round` it neither skips one, nor stops short
+    /// of one that the peer may already have.
     fn furthest_height(&self) -> u64 {
-        let limit = if self.patience.every_round { self.next_round() } else { u64::MAX };
-        self.timeline.height().min(limit)
+        let height = self.timeline.height();
+        match self.next_round().checked_sub(height.saturating_add(1)) {
+            _ if !self.patience.every_round => height,
+            None => self.next_round(),
+            Some(short) if self.timeline.lags_by_more_than(short) => self.board_height(),
+            Some(_) => height,
+        }
     }
 
     /// Rounds that the peer has long passed are not worth their gas.

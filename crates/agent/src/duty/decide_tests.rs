@@ -86,6 +86,15 @@ fn every_round_skips_none_however_late() {
 }
 
 #[test]
+fn every_round_waits_for_a_round_that_the_peer_has() {
+    for (peer, height) in [(29, 23), (30, 0)] {
+        let mut scene = Scene::new(Strategy::AllMembers, 23, peer);
+        scene.patience.every_round = true;
+        assert_eq!(scene.owed(5000), [height; 4]);
+    }
+}
+
+#[test]
 fn subcommittees_take_turns_and_the_rest_cover_one_by_one() {
     let third = Scene::new(Strategy::RoundRobin, 30, 30);
     assert_eq!(
