@@ -50,8 +50,9 @@ fn main() -> Result<()> {
     let folder = TempDir::new()?;
     let parameters = Smallbank::parameters().with_bucket_capacity(options.capacity)?;
     let store = Store::open(folder.path(), &parameters)?;
-    let bench = Bench { store, folder, baseline: measure::baseline_write() };
-    bench.print("baseline", 0, json!({ "writes_per_s": rounded(1.0 / bench.baseline.wall) }));
+    let bench = Bench { store, folder };
+    let baseline = measure::baseline_write();
+    bench.print("baseline", 0, json!({ "writes_per_s": rounded(1.0 / baseline.wall) }));
 
     let (row, interval) =
         if options.catch_up { ("catch_up", u64::MAX) } else { ("new_keys", BLOCKS_PER_DIGEST) };
@@ -79,6 +80,8 @@ fn main() -> Result<()> {
 #[derive(Default)]
 struct Cost {
     writes: u64,
+    /// What B would have taken for those writes.
+    baseline_seconds: f64,
     appending: Seconds,
     digesting: Seconds,
     disk_bytes: u64,
@@ -87,7 +90,6 @@ struct Cost {
 struct Bench {
     store: Store,
     folder: TempDir,
-    baseline: Seconds,
 }
 
 impl Bench {
@@ -99,6 +101,8 @@ impl Bench {
         cost: &mut Cost,
     ) -> Result<()> {
         let disk_before = measure::disk_bytes(self.folder.path())?;
+        // A shared machine's speed drifts, so B is taken on both sides of each measurement.
+        let (writes_before, baseline_before) = (cost.writes, measure::baseline_write().wall);
         let mut blocks = (1..).zip(blocks).peekable();
         while let Some((count, block)) = blocks.next() {
             let height = block.number + 1;
@@ -112,6 +116,8 @@ impl Bench {
                 cost.digesting += seconds;
             }
         }
+        let baseline = baseline_before.midpoint(measure::baseline_write().wall);
+        cost.baseline_seconds += baseline * (cost.writes - writes_before) as f64;
         cost.disk_bytes += measure::disk_bytes(self.folder.path())?.saturating_sub(disk_before);
         Ok(())
     }
@@ -122,7 +128,7 @@ impl Bench {
         let figures = json!({
             "writes": cost.writes,
             "writes_per_s": rounded(writes / all.wall),
-            "times_b": rounded(self.baseline.wall * writes / all.wall),
+            "times_b": rounded(cost.baseline_seconds / all.wall),
             "us_per_write": micros(all.wall / writes),
             "cpu_us_per_write": micros(all.cpu / writes),
             "append_cpu_us_per_write": micros(cost.appending.cpu / writes),
@@ -151,7 +157,7 @@ impl Bench {
             "prove_median_us": micros(percentile(&mut proving, 50)),
             "prove_p99_us": micros(percentile(&mut proving, 99)),
             "verify_median_us": micros(verify),
-            "verify_b_writes": rounded(verify / self.baseline.wall),
+            "verify_b_writes": rounded(verify / measure::baseline_write().wall),
             "largest_proof_bytes": largest,
         });
         self.print(row, keys, figures);
@@ -163,7 +169,6 @@ impl Bench {
         figures["keys"] = json!(keys);
         figures["capacity"] = json!(self.store.parameters().bucket_capacity());
         figures["arithmetic"] = json!(porthole_accumulator::arithmetic_path());
-        figures["b_cpu_us"] = json!(micros(self.baseline.cpu));
         println!("{figures}");
     }
 }

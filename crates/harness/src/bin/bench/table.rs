@@ -39,6 +39,7 @@ fn writes(measurements: &Measurements) {
         "Writes/s",
         "B, writes/s",
         "Times B",
+        "CPU, µs a write",
         "Disk, bytes a write",
         "Peak memory, MB",
     ]);
@@ -51,10 +52,11 @@ fn writes(measurements: &Measurements) {
             for line in measurements.series(row, portable) {
                 let (rate, times_b) = (number(line, "writes_per_s"), number(line, "times_b"));
                 println!(
-                    "| {name} | {} | {} | {rate:.0} | {:.0} | {times_b:.2} | {:.0} | {:.0} |",
+                    "| {name} | {} | {} | {rate:.0} | {:.0} | {times_b:.1} | {:.0} | {:.0} | {:.0} |",
                     line["keys"],
                     if portable { "portable" } else { "IFMA" },
                     rate / times_b,
+                    number(line, "cpu_us_per_write"),
                     number(line, "disk_bytes_per_write"),
                     number(line, "peak_memory_bytes") / 1e6,
                 );
