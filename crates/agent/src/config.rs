@@ -126,7 +126,8 @@ impl Config {
         settings.store = beside(path, &settings.store);
         settings.ethereum.key = settings.ethereum.key.map(|key| key.relative_to(path));
         settings.api.resolve_paths(path);
-        let trust = Trust::load(&beside(path, &settings.trust))?;
+        let trust = Trust::load(&beside(path, &settings.trust));
+        let trust = trust.map_err(|error| FileError::new(path, format!("`trust`: {error}")))?;
         Ok(Self { path: path.to_owned(), trust, settings })
     }
 

@@ -9,7 +9,7 @@ pub use self::ExampleConsumer::PresenceProof;
 pub use self::LedgerState::{
     Attestation, ConflictReport, Currency, Dispute, Progress, Segment, Survey, View,
 };
-pub use self::ManagementCommittee::{Governance, Member, Policy, Proposal};
+pub use self::ManagementCommittee::{Governance, Member, Policy, Proposal, Tenure};
 
 sol! {
     #[allow(missing_docs)]
@@ -114,5 +114,18 @@ pub(crate) fn describe_revert(data: &[u8]) -> Option<String> {
     };
     // `Name(Name { field: 1 })` says the name twice.
     let (_, inner) = wrapped.strip_suffix(')')?.split_once('(')?;
-    Some(porthole_text::excerpt(inner))
+    let advice = ADVICE.iter().find(|(name, _)| inner.split(' ').next() == Some(name));
+    let advice = advice.map(|(_, advice)| format!(": {advice}")).unwrap_or_default();
+    Some(porthole_text::excerpt(inner) + &advice)
 }
+
+/// For the errors that a person meets, where the name does not say enough.
+const ADVICE: [(&str, &str); 7] = [
+    ("NotMember", "that key is not on the committee"),
+    ("ThresholdNotReached", "more members must approve first"),
+    ("DelayNotOver", "wait until that Unix time"),
+    ("SegmentNotHalted", "only a board that a dispute has halted can be resumed"),
+    ("InvalidThreshold", "it must be more than half of the members, and no more than all"),
+    ("InvalidPolicy", "the interval must be at least 1, and the times from 1 second to 365 days"),
+    ("KeyAlreadyUsed", "a key serves once, so make a new one"),
+];

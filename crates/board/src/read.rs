@@ -6,7 +6,7 @@ use porthole_proof::{Hash, Parameters};
 
 use crate::abi::{
     self, Dispute, Governance, LedgerState as board, ManagementCommittee as committee, Member,
-    Policy, Progress, Proposal, Segment, Survey, View,
+    Policy, Progress, Proposal, Segment, Survey, Tenure, View,
 };
 use crate::{Account, Error};
 
@@ -185,13 +185,12 @@ impl<'a, S: ChainState> Committee<'a, S> {
     /// it has left, those published before.
     pub async fn disputable_end(&self, key: Account) -> Result<u32, Error> {
         const CURRENT: u8 = 1;
-        let tenure = self.read(committee::tenureOfCall { key }).await?;
+        let tenure = self.tenure(key).await?;
         Ok(if tenure.standing == CURRENT { u32::MAX } else { tenure.leftAt })
     }
 
-    /// How many views there were when the key joined, or 0 if it never has.
-    pub async fn joined_at(&self, key: Account) -> Result<u32, Error> {
-        Ok(self.read(committee::tenureOfCall { key }).await?.joinedAt)
+    pub async fn tenure(&self, key: Account) -> Result<Tenure, Error> {
+        self.read(committee::tenureOfCall { key }).await
     }
 
     pub async fn policy(&self) -> Result<Policy, Error> {

@@ -8,6 +8,8 @@ use porthole_proof::Hash;
 
 use crate::{CounterClaim, Dispute, Error, Policy, View};
 
+const MAX_ROTATIONS: usize = 16;
+
 /// The board as it bears on one policy, found free of disputes.
 pub struct Choice<'a, S> {
     trust: &'a Trust,
@@ -91,10 +93,13 @@ impl<'a, S: ChainState> Choice<'a, S> {
             None if height > newest.height => {
                 Err(no_view(format!("there is none yet at height {height}")))
             }
-            None => Err(Error::InvalidProof(format!(
-                "this segment of the board has no view at height {height}; for a proof from before a \
-                 dispute, name the Ethereum block at which to read"
-            ))),
+            None => Err(Error::InvalidProof(match self.survey.segmentId {
+                0 => format!("the board has no view at height {height}"),
+                _ => format!(
+                    "the board has had no view at height {height} since it resumed; to check a proof \
+                     from before, read at an Ethereum block of that time (--at-block)"
+                ),
+            })),
         }
     }
 
@@ -130,12 +135,22 @@ impl<'a, S: ChainState> Choice<'a, S> {
     /// old state and endorse only that. A height that met the policy in an earlier segment was
     /// reached, whatever became of its view.
     async fn refuse_rollback(&self, view: &View) -> Result<(), Error> {
-        for segment in (0..self.survey.segmentId).rev() {
-            let ends = self.endorsed_ends(segment).await?;
-            let needed = self.needed.min(ends.len());
-            let end = nth_highest(ends.into_iter(), needed).unwrap_or(0);
-            let Some(index) = end.checked_sub(1) else { continue };
-            let (height, reached) = (view.height, self.board.view(index).await?.height);
+        for id in (0..self.survey.segmentId).rev() {
+            let (segment, mut ends) = (self.board.segment(id).await?, Vec::new());
+            for (&key, progress) in self.keys.iter().zip(self.board.progress(id, &self.keys).await?)
+            {
+                ends.extend(self.seat_end(key, progress.endorsedEnd, id, segment.first).await?);
+            }
+            let vouching = self.needed.min(ends.len());
+            let mut end = nth_highest(ends.into_iter(), vouching).unwrap_or(0);
+            // On the word of one member, or of too few, an invented height would refuse for ever.
+            if vouching < self.needed.max(2) {
+                end = end.min(segment.taintedFrom);
+            }
+            if end <= segment.first {
+                continue;
+            }
+            let (height, reached) = (view.height, self.board.view(end - 1).await?.height);
             if height < reached {
                 return Err(no_view(format!(
                     "the board has gone back to height {height} from {reached}"
@@ -145,19 +160,31 @@ impl<'a, S: ChainState> Choice<'a, S> {
         Ok(())
     }
 
-    /// How far each pinned key endorsed a closed segment. Keys that came too late to take part are
-    /// left out, or the rotation that follows a dispute would wipe out what the others had agreed.
-    async fn endorsed_ends(&self, segment: u32) -> Result<Vec<u32>, Error> {
-        let mut ends = Vec::new();
-        for (&key, progress) in
-            self.keys.iter().zip(self.board.progress(segment, &self.keys).await?)
-        {
-            let took_part = progress.endorsedEnd > 0
-                || self.board.committee().await?.joined_at(key).await?
-                    <= self.board.segment(segment).await?.first;
-            ends.extend(took_part.then_some(progress.endorsedEnd));
+    /// How far a key, or an earlier holder of its seat, endorsed the closed segment that starts at
+    /// view `first`. Otherwise the rotation that follows a dispute would wipe out what was agreed.
+    /// `None` if the seat came too late to take part.
+    async fn seat_end(
+        &self,
+        mut key: Account,
+        mut end: u32,
+        segment: u32,
+        first: u32,
+    ) -> Result<Option<u32>, Error> {
+        for _ in 0..MAX_ROTATIONS {
+            if end > 0 {
+                return Ok(Some(end));
+            }
+            let tenure = self.board.committee().await?.tenure(key).await?;
+            if tenure.joinedAt <= first {
+                return Ok(Some(0));
+            }
+            if tenure.predecessor.is_zero() {
+                break;
+            }
+            key = tenure.predecessor;
+            end = self.board.progress(segment, &[key]).await?[0].endorsedEnd;
         }
-        Ok(ends)
+        Ok(None)
     }
 
     fn names(&self, wanted: impl Fn(&Progress) -> bool) -> Vec<String> {

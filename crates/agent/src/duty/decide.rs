@@ -22,11 +22,24 @@ pub(super) fn owes_dispute(case: &Case, timeline: &Timeline, patience: &Patience
             // Even if another member got there first, a second digest on record helps to settle it.
             Some(_) => *index <= case.tainted_from,
             None => {
-                // The grace starts anew at each view, so a peer that is catching up disputes none.
+                // The grace starts anew at each view that a syncing peer reaches.
                 let stayed_below = timeline.stayed_below(view.height, *since);
                 *index < case.tainted_from && stayed_below > patience.missing_height_grace.as_secs()
             }
         }
+}
+
+/// Anyone can relay a signature again, so a claim about the future would in time come to count.
+/// However wrong the member's clock, it claims no more than this many seconds past the chain's.
+const MAX_CLAIM_LEAD: u64 = 120;
+
+/// The latest time at which the member may say that an earlier view than `suspect` was current.
+///
+/// A peer that is still syncing takes an old height for the tip. If the view above it is true, the
+/// ledger had moved on by the time that view was published, and if it is false, caution costs little.
+pub(super) fn latest_claim(block_time: u64, suspect: Option<&Suspect>) -> u64 {
+    let by_the_chain = block_time.saturating_add(MAX_CLAIM_LEAD);
+    suspect.map_or(by_the_chain, |suspect| suspect.view.timestamp.min(by_the_chain))
 }
 
 /// The current, undisputed segment as one current member sees it.
@@ -43,6 +56,8 @@ pub(super) struct Round<'a> {
     pub(super) newest_true: Option<&'a TrueView>,
     /// Whether the member has confirmed every view of the segment, and so may add one.
     pub(super) all_true: bool,
+    /// No claim of currency goes past this time.
+    pub(super) latest_claim: u64,
     /// When this process last saw the member's currency claim change on the board.
     pub(super) claim_changed_at: Option<u64>,
 }
@@ -52,6 +67,8 @@ pub(super) struct Round<'a> {
 pub(super) struct Attest {
     pub(super) height: u64,
     pub(super) basis: B256,
+    /// 0 if the member cannot tell.
+    pub(super) current_at: u64,
 }
 
 impl Round<'_> {
@@ -100,7 +117,7 @@ impl Round<'_> {
         // The board caps a claim at the chain's time, so to a fast clock it always looks overdue.
         let rested =
             self.claim_changed_at.is_none_or(|at| self.now.saturating_sub(at) >= period / 2);
-        let renews = |attest: &Attest| self.timeline.current_at(attest.height) > Some(claimed);
+        let renews = |attest: &Attest| attest.current_at > claimed;
         let head_unendorsed =
             self.all_true && self.newest_true.is_some_and(|head| !own.endorses(head.index));
         self.new_view(self.furthest_height())
@@ -111,11 +128,16 @@ impl Round<'_> {
 
     fn new_view(&self, height: u64) -> Option<Attest> {
         let basis = self.newest_true.map_or(self.seed, |head| head.view.rollingHash);
-        (self.all_true && height > self.board_height()).then_some(Attest { height, basis })
+        (self.all_true && height > self.board_height()).then(|| self.attest(height, basis))
     }
 
     fn existing_view(&self) -> Option<Attest> {
-        self.newest_true.map(|newest| Attest { height: newest.view.height, basis: newest.basis })
+        self.newest_true.map(|newest| self.attest(newest.view.height, newest.basis))
+    }
+
+    fn attest(&self, height: u64, basis: B256) -> Attest {
+        let current_at = self.timeline.current_at(height).unwrap_or(0).min(self.latest_claim);
+        Attest { height, basis, current_at }
     }
 
     /// How long the member leaves the view at `height` to others. Those in the round's subcommittee

@@ -16,7 +16,7 @@ struct Scene {
     timeline: Timeline,
     progress: Vec<Progress>,
     head: TrueView,
-    all_true: bool,
+    suspect: Option<Suspect>,
     claim_changed_at: Option<u64>,
 }
 
@@ -43,7 +43,7 @@ impl Scene {
             timeline,
             progress: vec![progress; 4],
             head: TrueView { index: 1, view: view(20), basis: B256::repeat_byte(3) },
-            all_true: true,
+            suspect: None,
             claim_changed_at: None,
         }
     }
@@ -65,7 +65,8 @@ impl Scene {
                 seat,
                 seed: B256::ZERO,
                 newest_true: Some(&self.head),
-                all_true: self.all_true,
+                all_true: self.suspect.is_none(),
+                latest_claim: latest_claim(START + elapsed, self.suspect.as_ref()),
                 claim_changed_at: self.claim_changed_at,
             };
             round.owed().map_or(0, |attest| attest.height)
@@ -128,7 +129,7 @@ fn a_member_that_is_catching_up_publishes_only_timed_views() {
 #[test]
 fn nothing_is_chained_on_a_view_that_the_member_cannot_confirm() {
     let mut scene = Scene::new(Strategy::AllMembers, 47, 47);
-    scene.all_true = false;
+    scene.suspect = Some(case(None, u32::MAX).suspect);
     assert_eq!(scene.owed(5000), [0; 4]);
 }
 
@@ -144,6 +145,14 @@ fn an_idle_ledger_gets_a_heartbeat_only_while_the_peer_answers() {
 fn a_view_that_the_ledger_has_left_behind_gets_no_heartbeat() {
     let mut scene = Scene::new(Strategy::AllMembers, 20, 20);
     scene.sight(21, 900);
+    assert_eq!(scene.owed(900), [0; 4]);
+}
+
+#[test]
+fn nor_does_one_that_the_board_has_left_behind_whatever_the_peer_says() {
+    let mut scene = Scene::new(Strategy::AllMembers, 20, 20);
+    scene.suspect = Some(case(None, u32::MAX).suspect);
+    scene.sight(20, 900);
     assert_eq!(scene.owed(900), [0; 4]);
 }
 

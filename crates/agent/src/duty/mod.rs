@@ -14,15 +14,12 @@ use porthole_board::{Account, Attester, Board, ChainState, Committee, Order, rol
 use serde::Deserialize;
 
 use self::audit::{Audit, Auditor, Stretch, Suspect};
-use self::decide::{Attest, Case, Round, owes_dispute};
+use self::decide::{Attest, Case, Round, latest_claim, owes_dispute};
 pub use self::timeline::Sighting;
 use self::timeline::Timeline;
 
 /// How many more views of a closed segment a pass checks, so that the current one is not left alone.
 const CLOSED_VIEWS_PER_PASS: u32 = 16;
-/// Anyone can relay a signature again, so a claim about the future would in time come to count.
-/// However wrong the member's clock, it claims no more than this many seconds past the chain's.
-const MAX_CLAIM_LEAD: u64 = 120;
 
 /// The time of a pass, in Unix seconds.
 #[derive(Clone, Copy, Debug)]
@@ -160,9 +157,9 @@ impl Watcher {
         }
         let attest;
         (attest, pass.claimed_at) =
-            self.attestation(&board, &committee, (id, &segment), &policy, &audit, now).await?;
+            self.attestation(&board, &committee, (id, &segment), &policy, &audit, clocks).await?;
         if let (None, false, Some(attest)) = (&pass.order, pass.halted, attest) {
-            pass.order = self.sign(id, attest, ledger, clocks).await?;
+            pass.order = self.sign(id, attest, ledger).await?;
         }
         Ok(pass)
     }
@@ -213,7 +210,7 @@ impl Watcher {
         (id, segment): (u32, &Segment),
         policy: &Policy,
         audit: &Audit,
-        now: u64,
+        Clocks { now, block }: Clocks,
     ) -> Result<(Option<Attest>, Option<u64>), PassError> {
         let Some(attester) = &self.attester else { return Ok((None, None)) };
         let keys = committee.keys().await?;
@@ -235,6 +232,7 @@ impl Watcher {
             seed: segment.seed,
             newest_true: audit.newest_true.as_ref(),
             all_true: audit.suspect.is_none(),
+            latest_claim: latest_claim(block, audit.suspect.as_ref()),
             claim_changed_at: self.claim_changed_at.filter(|&at| claim != 0 && at <= now),
         };
         Ok((round.owed(), Some(claim)))
@@ -244,25 +242,18 @@ impl Watcher {
     async fn sign(
         &self,
         segment: u32,
-        Attest { height, basis }: Attest,
+        Attest { height, basis, current_at }: Attest,
         ledger: &impl OwnLedger,
-        clocks: Clocks,
     ) -> Result<Option<Order>, PassError> {
         let digest = ledger.digest(height).await.map_err(PassError::Store)?;
         let (Some(attester), Some(digest)) = (&self.attester, digest) else { return Ok(None) };
-        Ok(Some(
-            attester.attest(Attestation {
-                segment,
-                height,
-                digest,
-                rollingHash: rolling_hash(basis, height, digest),
-                basis,
-                currentAt: self
-                    .timeline
-                    .current_at(height)
-                    .unwrap_or(0)
-                    .min(clocks.block.saturating_add(MAX_CLAIM_LEAD)),
-            })?,
-        ))
+        Ok(Some(attester.attest(Attestation {
+            segment,
+            height,
+            digest,
+            rollingHash: rolling_hash(basis, height, digest),
+            basis,
+            currentAt: current_at,
+        })?))
     }
 }

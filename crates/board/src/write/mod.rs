@@ -5,6 +5,7 @@ mod deploy;
 mod fees;
 mod key;
 mod keystore;
+mod reply;
 mod sender;
 
 pub use attester::Attester;

@@ -15,6 +15,7 @@ use tracing::{info, warn};
 
 use super::Key;
 use super::fees::{FeeCeilings, Fees};
+use super::reply::Reply;
 use crate::{Account, BlockTag, Error, Pinned, Rpc};
 
 const JOURNAL_FORMAT: u32 = 1;
@@ -134,13 +135,22 @@ impl Sender {
         let tip: U128 = self.rpc.request("eth_maxPriorityFeePerGas", json!([])).await?;
         let (base_fee, last_fees) =
             (chain.head().base_fee, previous.and_then(|pending| pending.fees));
-        let fees = Fees::offer(base_fee, tip.to(), last_fees, order.urgent, self.ceilings);
+        let (gas_limit, mut ceilings) = (self.gas_limit(order).await?, self.ceilings);
+        if order.urgent {
+            // A node refuses an offer that the account could not pay in full, even if it would cost less.
+            let affordable =
+                chain.balance(self.key.account()).await? / u128::from(gas_limit.max(1));
+            if affordable >= base_fee {
+                ceilings.urgent = ceilings.urgent.min(affordable);
+            }
+        }
+        let fees = Fees::offer(base_fee, tip.to(), last_fees, order.urgent, ceilings);
         if fees.max < base_fee {
             let cause =
                 format!("the base fee of {base_fee} wei is above the ceiling of {}", fees.max);
             return Err(Error::Unconfirmed { purpose: order.purpose.clone(), cause });
         }
-        let signed = self.sign(order, nonce, fees).await?;
+        let signed = self.sign(order, nonce, gas_limit, fees)?;
         let (hash, raw) = (*signed.tx_hash(), Bytes::from(signed.encoded_2718()));
         let sent = self.rpc.ask_all::<B256>("eth_sendRawTransaction", json!([raw]), |_| true).await;
 
@@ -222,7 +232,7 @@ impl Sender {
         Ok(None)
     }
 
-    async fn sign(&self, order: &Order, nonce: u64, fees: Fees) -> Result<TxEnvelope, Error> {
+    async fn gas_limit(&self, order: &Order) -> Result<u64, Error> {
         let call = json!({ "from": self.key.account(), "to": order.to, "data": order.data });
         let estimate: U64 = self.rpc.request("eth_estimateGas", json!([call, "latest"])).await?;
         let estimate: u64 = estimate.to();
@@ -231,10 +241,20 @@ impl Sender {
             true => estimate / 4,
             false => estimate.saturating_mul(3).min(MAX_GAS_MARGIN),
         };
+        Ok(estimate.saturating_add(margin))
+    }
+
+    fn sign(
+        &self,
+        order: &Order,
+        nonce: u64,
+        gas_limit: u64,
+        fees: Fees,
+    ) -> Result<TxEnvelope, Error> {
         let transaction = TxEip1559 {
             chain_id: self.rpc.chain_id(),
             nonce,
-            gas_limit: estimate.saturating_add(margin),
+            gas_limit,
             max_fee_per_gas: fees.max,
             max_priority_fee_per_gas: fees.tip,
             to: order.to.into(),
@@ -252,36 +272,6 @@ impl Sender {
         // A full disk must not stop a dispute.
         if let Err(error) = text.and_then(|text| fs::write(path, text)) {
             warn!(path = %path.display(), %error, "cannot save the last offer");
-        }
-    }
-}
-
-/// What became of an offer.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Reply {
-    Accepted,
-    /// Another transaction holds the nonce, pending or mined.
-    NonceTaken,
-    /// For any other reason, such as an empty account.
-    Rejected,
-    /// No node answered, so one may have it or not.
-    Lost,
-}
-
-impl Reply {
-    /// Each kind of node words these differently, and none has a code for them.
-    fn of<T>(sent: &Result<T, Error>) -> Self {
-        let Err(Error::Refused { message, .. }) = sent else {
-            return if sent.is_ok() { Self::Accepted } else { Self::Lost };
-        };
-        let message = message.to_lowercase().replace([' ', '_'], "");
-        let says = |phrases: &[&str]| phrases.iter().any(|phrase| message.contains(phrase));
-        if says(&["alreadyknown", "alreadyimported", "knowntransaction"]) {
-            Self::Accepted
-        } else if says(&["underpriced", "replace", "noncetoolow", "oldnonce"]) {
-            Self::NonceTaken
-        } else {
-            Self::Rejected
         }
     }
 }

@@ -1,6 +1,8 @@
 //! `porthole get`
 
-use std::fs;
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -46,7 +48,10 @@ impl Get {
             Client::open(&self.trust)?.get(&address, &self.report.policy(&self.view)).await?;
         if let Some(path) = &self.save {
             let json = printable_json(&serde_json::to_string_pretty(&answer.proof)?) + "\n";
-            fs::write(path, json)
+            // It holds a value of a confidential ledger.
+            let file =
+                File::options().write(true).create(true).truncate(true).mode(0o600).open(path);
+            file.and_then(|mut file| file.write_all(json.as_bytes()))
                 .with_context(|| format!("cannot save the proof as {}", path.display()))?;
         }
         Ok(Proven::OnBoard(answer))

@@ -48,7 +48,7 @@ pub(crate) enum Command {
     Committee(committee::Committee),
     /// Compute a ledger's digests from its files
     Digest(digest::Digest),
-    /// List a ledger's facts from its files, as sorted JSON Lines
+    /// List a ledger's facts from its files, as JSON Lines sorted by kind and then address
     Facts(facts::Facts),
     /// Print the [parameters] table for a ledger, to put in a committee file
     Parameters(offline::Ledger),

@@ -14,7 +14,7 @@ pub(super) struct Subject {
     /// The chaincode's name
     #[arg(requires = "keys")]
     namespace: Option<String>,
-    /// The key
+    /// The key; put `--` before one that might start with a dash
     key: Option<String>,
     /// The key in hex, for one that is binary or composite
     #[arg(long, value_name = "HEX")]

@@ -64,7 +64,12 @@ impl Desk {
 
     /// Runs a command under a shell's `ulimit`.
     pub(crate) async fn run_limited(&self, limit: &str, arguments: &str) -> Result<Run> {
-        let script = format!("trap '' XFSZ; ulimit {limit}; exec \"$0\" {arguments}");
+        self.run_in_shell(&format!("trap '' XFSZ; ulimit {limit};"), arguments).await
+    }
+
+    /// Runs a command after `prelude`, with the shell's quoting and redirection.
+    pub(crate) async fn run_in_shell(&self, prelude: &str, arguments: &str) -> Result<Run> {
+        let script = format!("{prelude} exec \"$0\" {arguments}");
         let mut shell = tokio::process::Command::new("sh");
         shell.args(["-c", &script, PROGRAM]).current_dir(&self.folder).kill_on_drop(true);
         tokio::time::timeout(PATIENCE, Run::of(&mut shell)).await?

@@ -3,7 +3,7 @@
 use alloy_sol_types::SolCall;
 use anyhow::{Context, Result};
 use porthole_board::abi::LedgerState::publishViewCall;
-use porthole_harness::{Proxy, rogue};
+use porthole_harness::{JsonLedger, Proxy, rogue};
 use porthole_proof::hex;
 use porthole_sandbox::Plan;
 use serde_json::json;
@@ -110,4 +110,44 @@ async fn a_clock_ahead_of_the_chain_signs_no_claim_that_could_be_replayed_later(
         hex::decode(call.context("no call")?["params"][0]["data"].as_str().context("no data")?)?;
     assert!(publishViewCall::abi_decode(&data)?.attestation.currentAt < hour_ago + 300);
     Ok(())
+}
+
+#[tokio::test]
+async fn one_members_invented_height_does_not_refuse_a_client_for_ever() -> Result<()> {
+    let mut net = Net::deploy(20, |_| {}).await?;
+    rogue::attest(&net.sandbox, 2, u64::MAX, rogue::LIE).await?;
+    rogue::attest(&net.sandbox, 1, u64::MAX, net.true_digest(20).await?).await?;
+    rogue::resume(&net.sandbox, [0, 1]).await?;
+    for member in [1, 0] {
+        let rotated = porthole_board::Key::generate();
+        net.sandbox.anvil.fund(rotated.account(), 1).await?;
+        net.enact(&format!("rotate Org{}MSP {}", member + 1, rotated.account())).await?;
+        net.desk.write(&format!("Org{}MSP/member.key", member + 1), rotated.expose_hex())?;
+        net.sandbox.trust.members[member].address = rotated.account();
+        net.sandbox.members[member].key = rotated;
+    }
+    net.save_trust()?;
+    let net = net.started().await?;
+    for flags in ["", "--collusion 1", "--collusion 0"] {
+        assert_eq!(net.desk.json(0, &format!("{GET} {flags}")).await?["height"], 20);
+    }
+    Ok(())
+}
+
+#[tokio::test]
+async fn a_member_whose_peer_is_syncing_again_does_not_call_an_old_view_current() -> Result<()> {
+    let mut net = Net::deploy(20, pair).await?;
+    net.attest(&[0, 1], 10).await?;
+    net.attest(&[0], 20).await?;
+    let mut syncing = JsonLedger::create(&net.desk.path("syncing.jsonl"))?;
+    syncing.grow_to(10)?;
+    net.sandbox.members[0].follow(syncing.path())?;
+    net.sandbox.members[0].start()?;
+
+    // The other member goes on calling height 10 current.
+    tokio::time::sleep(std::time::Duration::from_secs(5)).await;
+    net.attest(&[1], 10).await?;
+    net.desk
+        .refuses(4, &format!("{GET} --max-age 4s"), "height 10 was last known to be current")
+        .await
 }

@@ -4,12 +4,13 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use porthole_harness::Run;
-use porthole_harness::manual::pages;
+use porthole_harness::manual::{Page, pages};
+use porthole_harness::{Run, parameters, rogue};
+use porthole_sandbox::Sandbox;
 use porthole_testkit::Recording;
 
 use crate::devnet::Devnet;
-use crate::fixture::{Desk, PROGRAM, repository, says};
+use crate::fixture::{Desk, PATIENCE, PROGRAM, repository, says};
 
 #[tokio::test]
 async fn the_examples_that_use_the_sandbox_run_as_written() -> Result<()> {
@@ -41,11 +42,36 @@ async fn the_examples_that_use_the_sandbox_run_as_written() -> Result<()> {
     Ok(())
 }
 
+fn page(name: &str) -> Result<Page> {
+    pages()?.into_iter().find(|page| page.path.ends_with(name)).context("no such page")
+}
+
+#[tokio::test]
+async fn the_page_on_disputes_settles_one() -> Result<()> {
+    let (desk, trade) = (Desk::new()?, Recording::trade());
+    std::os::unix::fs::symlink(trade.path("blocks"), desk.path("org1-blocks"))?;
+    let mut sandbox = Sandbox::deploy(&desk.plan(parameters(&trade.path("blocks"))?)).await?;
+    rogue::attest(&sandbox, 2, 44, rogue::LIE).await?;
+    sandbox.start_all(&trade.path("blocks"), "")?;
+    sandbox
+        .until(PATIENCE, async || desk.run(5, "get --trust trust.toml trade trade-0001").await)
+        .await?;
+
+    for line in page("disputes.md")?.commands("porthole") {
+        let run = desk.run_in_shell("", line).await?;
+        assert_eq!(run.status, 0, "{line}: {}", run.stderr);
+    }
+    says(
+        &desk.read("org1.digests")?,
+        &format!("44 {:x}", rogue::disputes(&sandbox).await?[0].claimed),
+    )?;
+    sandbox.trust.members.pop();
+    sandbox.endorsed(48, PATIENCE).await.map(drop)
+}
+
 #[test]
 fn the_trust_file_on_the_reading_page_opens() -> Result<()> {
-    let (desk, pages) = (Desk::new()?, pages()?);
-    let page =
-        pages.iter().find(|page| page.path.ends_with("reading.md")).context("no such page")?;
+    let (desk, page) = (Desk::new()?, page("reading.md")?);
     desk.write("trust.toml", page.blocks("toml").next().context("no trust file")?)?;
     assert_eq!(porthole_board::Trust::load(&desk.path("trust.toml"))?.agents.len(), 1);
     Ok(())

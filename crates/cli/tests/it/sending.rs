@@ -227,3 +227,13 @@ async fn a_command_waits_for_the_agent_that_shares_its_key() -> Result<()> {
     assert_eq!(pool.rpc.at(BlockTag::Latest).await?.nonce(pool.key.account()).await?, 2);
     Ok(())
 }
+
+#[tokio::test]
+async fn a_dispute_offers_no_more_than_the_account_can_pay() -> Result<()> {
+    let pool = Pool::start().await?;
+    let (mut sender, balance) = (pool.sender(NEVER), format!("{:#x}", 40_000 * GWEI));
+    pool.anvil.command("anvil_setBalance", json!([pool.key.account(), balance])).await?;
+    pool.offer(&mut sender, &order("dispute", true)).await?;
+    assert!(pool.mine(&mut sender).await?.is_some());
+    Ok(())
+}

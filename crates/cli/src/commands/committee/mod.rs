@@ -3,7 +3,7 @@
 mod change;
 mod show;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use alloy_sol_types::{SolCall, SolEvent};
 use anyhow::{Context, Result};
@@ -19,10 +19,14 @@ use crate::output;
 #[derive(Subcommand)]
 pub(crate) enum Committee {
     /// Show the members, the policy and the recent proposals
+    #[command(group = ArgGroup::new("board").required(true).args(["config", "trust"]))]
     Show {
+        /// Your agent's settings, which give the board and the nodes
+        #[arg(long, value_name = "FILE")]
+        config: Option<PathBuf>,
         /// The trust file
         #[arg(long, value_name = "FILE")]
-        trust: PathBuf,
+        trust: Option<PathBuf>,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
@@ -71,7 +75,9 @@ struct Session<'a> {
 impl Committee {
     pub(super) async fn run(self) -> Result<()> {
         match self {
-            Self::Show { trust, json } => show::committee(&Trust::load(&trust)?, json).await,
+            Self::Show { config, trust, json } => {
+                show::committee(&load(config.as_deref(), trust.as_deref())?.0, json).await
+            }
             Self::Propose(change) => {
                 let session = change.voter().connect().await?;
                 let receipt = session.send(change.call(&session.board()).await?, "propose").await?;
@@ -95,22 +101,22 @@ impl Vote {
     }
 }
 
+/// The trust file, with the agent's own nodes in it if it comes by way of the agent's settings.
+fn load(config: Option<&Path>, trust: Option<&Path>) -> Result<(Trust, Option<Config>)> {
+    let Some(config) = config.map(Config::load).transpose()? else {
+        return Ok((Trust::load(trust.context("give --config or --trust")?)?, None));
+    };
+    Ok((Trust { rpc: config.rpc().to_vec(), ..config.trust().clone() }, Some(config)))
+}
+
 impl Voter {
     async fn connect(&self) -> Result<Session<'_>> {
-        let (trust, nodes, key) = match &self.config {
-            Some(path) => {
-                let config = Config::load(path)?;
-                let key = config
-                    .key()?
-                    .with_context(|| format!("{} has no [ethereum.key]", path.display()))?;
-                (config.trust().clone(), config.rpc().to_vec(), key)
-            }
-            None => {
-                let trust = Trust::load(self.trust.as_ref().context("give --config or --trust")?)?;
-                (trust.clone(), trust.rpc, self.send.key()?)
-            }
+        let (trust, config) = load(self.config.as_deref(), self.trust.as_deref())?;
+        let key = match config {
+            Some(config) => config.key()?.context("the agent's settings have no [ethereum.key]")?,
+            None => self.send.key()?,
         };
-        let rpc = sending_rpc(&nodes, trust.chain_id)?;
+        let rpc = sending_rpc(&trust.rpc, trust.chain_id)?;
         let session =
             Session { chain: rpc.at(BlockTag::Latest).await?, trust, rpc, key, flags: &self.send };
         session.board().check(&session.trust.parameters).await?;

@@ -119,6 +119,10 @@ impl fmt::Display for ProposalRow {
         if let Some(seconds) = self.executable_in_seconds {
             write!(out, " for {}", rough(Duration::from_secs(seconds)))?;
         }
+        // The contract counts only current keys, which an executed change may have replaced.
+        if self.state == "executed" {
+            return Ok(());
+        }
         write!(out, "; approved by [{}]", self.approvals.join(", "))
     }
 }
