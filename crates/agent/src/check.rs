@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail, ensure};
 use porthole_board::http::Endpoint;
-use porthole_board::{BlockTag, Board, Key, Pinned, Rpc, unix_seconds};
+use porthole_board::{BlockTag, Board, Key, Pinned, Rpc, unix_now};
 
 use crate::Config;
 use crate::watch::{MAX_BLOCK_AGE_SECONDS, WEI_PER_ETH};
@@ -119,7 +119,7 @@ fn freshness(config: &Config, endpoint: &Endpoint, chain: &Pinned) -> (Verdict, 
     let head = chain.head();
     let detail =
         format!("{endpoint} serves chain {}, at block {}", config.trust.chain_id, head.number);
-    match unix_seconds(SystemTime::now()).abs_diff(head.timestamp) {
+    match unix_now().abs_diff(head.timestamp) {
         0..=MAX_BLOCK_AGE_SECONDS => (Verdict::Ok, detail),
         gap => (
             Verdict::Warning,

@@ -1,9 +1,8 @@
 //! The agent's state as numbers, for Prometheus and for the health routes.
 
 use std::sync::atomic::AtomicU64;
-use std::time::SystemTime;
 
-use porthole_board::unix_seconds;
+use porthole_board::unix_now;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
@@ -115,5 +114,5 @@ impl Metrics {
 }
 
 fn seconds_since(time: u64) -> u64 {
-    unix_seconds(SystemTime::now()).saturating_sub(time)
+    unix_now().saturating_sub(time)
 }

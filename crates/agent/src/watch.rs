@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use alloy_primitives::{B256, Bytes};
 use anyhow::{Context, Result};
 use porthole_board::{
-    Account, Attester, BlockTag, Board, ChainState, Key, Pinned, Rpc, Sender, unix_seconds,
+    Account, Attester, BlockTag, Board, ChainState, Key, Pinned, Rpc, Sender, unix_now,
+    unix_seconds,
 };
 use porthole_ledger::Status;
 use porthole_store::Store;
@@ -70,7 +71,7 @@ impl<'a> Watch<'a> {
         loop {
             let tip = source.borrow().tip;
             let sighting = tip.map(|tip| Sighting { height: tip.height, at: unix_seconds(tip.at) });
-            self.watcher.observe(now(), self.ledger.metrics.ledger_height.get(), sighting);
+            self.watcher.observe(unix_now(), self.ledger.metrics.ledger_height.get(), sighting);
             match self.pass().await {
                 Ok(()) => {}
                 Err(PassError::Store(error)) => return Err(error),
@@ -104,7 +105,7 @@ impl<'a> Watch<'a> {
             .unwrap_or_else(|| Arc::new(Remembered { chain: latest, answers: Mutex::default() }));
         self.block = Some(block.clone());
 
-        let clocks = Clocks { now: now(), block: block.chain.head().timestamp };
+        let clocks = Clocks { now: unix_now(), block: block.chain.head().timestamp };
         let pass = self.watcher.pass(&*block, &self.ledger, clocks).await?;
         self.record(&pass, clocks);
         let sent = self.send(&block.chain, &pass).await;
@@ -193,10 +194,6 @@ impl<'a> Watch<'a> {
         }
         Ok(())
     }
-}
-
-fn now() -> u64 {
-    unix_seconds(SystemTime::now())
 }
 
 struct StoredLedger {

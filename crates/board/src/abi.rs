@@ -57,13 +57,14 @@ impl FromStr for Strategy {
 }
 
 impl Policy {
+    /// Whether subcommittees take turns.
+    pub fn is_round_robin(&self) -> bool {
+        self.strategy == Strategy::RoundRobin as u8
+    }
+
     /// How many of `members` attest in each round.
     pub fn subcommittee_size(&self, members: usize) -> usize {
-        if self.strategy == Strategy::RoundRobin as u8 {
-            members.min(usize::from(self.faults) + 1)
-        } else {
-            members
-        }
+        if self.is_round_robin() { members.min(usize::from(self.faults) + 1) } else { members }
     }
 }
 

@@ -25,3 +25,8 @@ pub use write::{
 pub fn unix_seconds(time: std::time::SystemTime) -> u64 {
     time.duration_since(std::time::UNIX_EPOCH).map_or(0, |elapsed| elapsed.as_secs())
 }
+
+/// This machine's time, in [`unix_seconds`].
+pub fn unix_now() -> u64 {
+    unix_seconds(std::time::SystemTime::now())
+}

@@ -88,6 +88,14 @@ impl<'a, S: ChainState> Board<'a, S> {
         self.read(board::getViewCall { index }).await
     }
 
+    /// The newest view of a segment, unless it has none.
+    pub async fn head(&self, segment: &Segment) -> Result<Option<View>, Error> {
+        match segment.end > segment.first {
+            true => self.view(segment.end - 1).await.map(Some),
+            false => Ok(None),
+        }
+    }
+
     /// The first views of `from..end`, which must exist: at least one, and at most a page.
     pub async fn views(&self, from: u32, end: u32) -> Result<Vec<View>, Error> {
         let limit = end.saturating_sub(from).min(PAGE);

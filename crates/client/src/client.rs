@@ -1,9 +1,9 @@
 //! The verified read, from the board to a checked proof.
 
 use std::path::Path;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
-use porthole_board::{Account, BlockTag, Board, Committee, Pinned, Rpc, Trust, unix_seconds};
+use porthole_board::{Account, BlockTag, Board, Committee, Pinned, Rpc, Trust, unix_now};
 use porthole_proof::{Address, Proof};
 use tokio::sync::OnceCell;
 
@@ -157,7 +157,7 @@ impl Client {
         settled: &Pinned,
         latest: &Pinned,
     ) -> Result<(View, Option<u64>), Error> {
-        let now = unix_seconds(SystemTime::now());
+        let now = unix_now();
         let choice = Choice::read(&self.trust, policy, settled, latest, now).await?;
         let newest = choice.newest().await?;
         match height.filter(|&height| height != newest.height) {

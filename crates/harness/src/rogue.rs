@@ -1,12 +1,12 @@
 //! A member who signs by hand, since the product cannot be told to lie.
 
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use alloy_primitives::B256;
 use anyhow::Result;
 use porthole_board::abi::ManagementCommittee::{approveCall, executeCall, proposeResumeCall};
 use porthole_board::abi::{Attestation, Dispute};
-use porthole_board::{Attester, BlockTag, Board, Order, Pinned, rolling_hash, unix_seconds};
+use porthole_board::{Attester, BlockTag, Board, Order, Pinned, rolling_hash, unix_now};
 use porthole_sandbox::Sandbox;
 
 /// A digest that no ledger has.
@@ -51,7 +51,7 @@ pub async fn attestation(
         digest,
         rollingHash: rolling_hash(basis, height, digest),
         basis,
-        currentAt: unix_seconds(SystemTime::now()),
+        currentAt: unix_now(),
     })?)
 }
 

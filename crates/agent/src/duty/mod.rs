@@ -143,10 +143,7 @@ impl Watcher {
         let far_behind = self.timeline.lags_by_more_than(policy.interval.into());
         let mut pass = Pass {
             order: self.dispute(&board, &committee, &segment, audit.suspect.clone()).await?,
-            head: match segment.end > segment.first {
-                true => Some(board.view(segment.end - 1).await?),
-                false => None,
-            },
+            head: board.head(&segment).await?,
             halted: segment.is_disputed(),
             contradicted: matches!(own_digest, Some(Some(_))),
             in_step: !(own_digest == Some(None) && far_behind),

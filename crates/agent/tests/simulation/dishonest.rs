@@ -22,10 +22,7 @@ pub(crate) async fn scheme(
     if segment.is_disputed() {
         return resume(gang, board, id).await;
     }
-    let head = match segment.end > segment.first {
-        true => Some(board.view(segment.end - 1).await?),
-        false => None,
-    };
+    let head = board.head(&segment).await?;
     let (head_height, head_hash) =
         head.as_ref().map_or((0, segment.seed), |head| (head.height, head.rollingHash));
     let (next, lie) = (head_height.saturating_add(rng.gen_range(1..6)), B256::new(rng.r#gen()));

@@ -4,7 +4,7 @@ mod node;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use alloy_primitives::{B256, Bytes, U64, U128, U256};
 use serde::Deserialize;
@@ -15,7 +15,7 @@ use tokio::time::{Instant, timeout_at};
 
 use self::node::Node;
 use crate::http::Endpoint;
-use crate::{Account, ChainState, Error, unix_seconds};
+use crate::{Account, ChainState, Error, unix_now};
 
 /// How long the other nodes are waited for once one has given a good answer.
 const STRAGGLER_WAIT: Duration = Duration::from_millis(300);
@@ -83,7 +83,7 @@ impl Rpc {
             BlockTag::Finalized => ("finalized", 20 * 60),
         };
         // A stuck node is often the quickest to answer, so an old block is no reason to stop waiting.
-        let oldest = unix_seconds(SystemTime::now()).saturating_sub(usual_age);
+        let oldest = unix_now().saturating_sub(usual_age);
         let is_recent = |header: &Header| header.timestamp >= U64::from(oldest);
         let headers = self.ask_all("eth_getBlockByNumber", json!([tag, false]), is_recent).await?;
         let best = headers.into_iter().max_by_key(|(node, header)| (header.number, !node));

@@ -1,10 +1,9 @@
 //! The board's recent views and its disputes, at one Ethereum block.
 
 use std::collections::BTreeMap;
-use std::time::SystemTime;
 
 use porthole_board::abi::{Progress, Segment};
-use porthole_board::{Account, BlockTag, Board, Error, Head, Pinned, Rpc, Trust, unix_seconds};
+use porthole_board::{Account, BlockTag, Board, Error, Head, Pinned, Rpc, Trust, unix_now};
 use porthole_client::CounterClaim;
 use porthole_proof::Hash;
 use serde::Serialize;
@@ -143,7 +142,7 @@ impl Reader<'_> {
             digest: Hash(view.digest.0),
             rolling_hash: Hash(view.rollingHash.0),
             ethereum_block: view.blockNumber,
-            published_seconds_ago: unix_seconds(SystemTime::now()).saturating_sub(view.timestamp),
+            published_seconds_ago: unix_now().saturating_sub(view.timestamp),
             tainted: index >= segment.taintedFrom,
             explicit: names(explicit),
             implicit: names(implicit),

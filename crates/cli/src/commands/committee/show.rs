@@ -1,15 +1,15 @@
 //! The committee and its proposals, in words that a member can vote on.
 
 use std::fmt;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use alloy_sol_types::SolCall;
 use anyhow::{Result, bail};
 use porthole_board::abi::ManagementCommittee::{
     proposeAddCall, proposePolicyCall, proposeRemoveCall, proposeResumeCall, proposeRotateCall,
 };
-use porthole_board::abi::{Governance, Policy, Proposal, Strategy, bounded};
-use porthole_board::{BlockTag, Board, Committee, Pinned, Rpc, Trust, unix_seconds};
+use porthole_board::abi::{Governance, Policy, Proposal, bounded};
+use porthole_board::{BlockTag, Board, Committee, Pinned, Rpc, Trust, unix_now};
 use porthole_proof::hex;
 use porthole_text::excerpt;
 use serde::Serialize;
@@ -61,7 +61,7 @@ pub(super) async fn committee(trust: &Trust, as_json: bool) -> Result<()> {
                 "interval": policy.interval,
                 "longest_delay_seconds": policy.longestDelay,
                 "heartbeat_seconds": policy.heartbeat,
-                "strategy": if is_round_robin(&policy) { "round-robin" } else { "all" },
+                "strategy": if policy.is_round_robin() { "round-robin" } else { "all" },
                 "faults": policy.faults,
             },
             "governance": { "threshold": governance.threshold, "delay_seconds": governance.delay },
@@ -90,7 +90,7 @@ impl ProposalRow {
         id: u32,
     ) -> Result<Self> {
         let proposal = committee.proposal(id).await?;
-        let now = unix_seconds(SystemTime::now()).max(chain.head().timestamp);
+        let now = unix_now().max(chain.head().timestamp);
         let state = match proposal.executableAt {
             _ if proposal.executed => "executed",
             _ if now >= proposal.expiresAt => "expired",
@@ -154,13 +154,9 @@ fn describe(proposal: &Proposal, roll: &Roll) -> Result<String> {
     })
 }
 
-fn is_round_robin(policy: &Policy) -> bool {
-    policy.strategy == Strategy::RoundRobin as u8
-}
-
 fn settings(policy: &Policy, governance: &Governance) -> String {
     let time = |seconds: u32| humantime::format_duration(Duration::from_secs(seconds.into()));
-    let who = match is_round_robin(policy) {
+    let who = match policy.is_round_robin() {
         true => format!("round robin with faults {}", policy.faults),
         false => "all members".to_owned(),
     };

@@ -74,7 +74,7 @@ async fn head_height(sandbox: &Sandbox) -> Result<u64> {
     let chain = rogue::latest(sandbox).await?;
     let board = Board::new(&chain, sandbox.trust.board);
     let segment = board.segment(board.current_segment().await?).await?;
-    Ok(if segment.end > segment.first { board.view(segment.end - 1).await?.height } else { 0 })
+    Ok(board.head(&segment).await?.map_or(0, |head| head.height))
 }
 
 /// Asks for ever new absent keys, the dearest proofs, which no cache can hold.
