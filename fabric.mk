@@ -2,4 +2,4 @@
 
 test-fabric: setup ## Test against a real Fabric network, from Fabric's binaries on PATH
 	$(CARGO) build --workspace --bins
-	@$(TARGET)/debug/fabric-test $(TARGET)/debug/porthole
+	@$(TARGET)/debug/real-fabric $(TARGET)/debug/porthole

@@ -145,7 +145,7 @@ async fn membership(config: &Config, chain: &Pinned, key: &Key) -> Outcome {
     };
     Ok((
         Verdict::Ok,
-        format!("{}, one of {}", porthole_text::excerpt(&member.mspId), members.len()),
+        format!("{}, one of {}", porthole_files::excerpt(&member.mspId), members.len()),
     ))
 }
 

@@ -7,8 +7,8 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use porthole_board::http::Endpoint;
 use porthole_board::{FeeCeilings, Key, KeySource, Trust};
+use porthole_files::{FileError, beside, check_format, read_toml, trimmed};
 use porthole_ledger::{Source, SourceConfig};
-use porthole_text::{FileError, beside, check_format, read_toml, trimmed};
 use serde::Deserialize;
 use tracing::Level;
 
@@ -52,11 +52,11 @@ pub(crate) struct Settings {
 pub(crate) struct Ethereum {
     rpc: Vec<Endpoint>,
     key: Option<KeySource>,
-    #[serde(with = "humantime_serde")]
+    #[serde(deserialize_with = "porthole_files::duration::deserialize")]
     pub(crate) poll_interval: Duration,
-    #[serde(with = "humantime_serde")]
+    #[serde(deserialize_with = "porthole_files::duration::deserialize")]
     pub(crate) bump_after: Duration,
-    #[serde(with = "humantime_serde")]
+    #[serde(deserialize_with = "porthole_files::duration::deserialize")]
     pub(crate) min_gap: Duration,
     max_fee_gwei: f64,
     dispute_max_fee_gwei: f64,

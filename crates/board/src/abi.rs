@@ -117,7 +117,7 @@ pub(crate) fn describe_revert(data: &[u8]) -> Option<String> {
     let (_, inner) = wrapped.strip_suffix(')')?.split_once('(')?;
     let advice = ADVICE.iter().find(|(name, _)| inner.split(' ').next() == Some(name));
     let advice = advice.map(|(_, advice)| format!(": {advice}")).unwrap_or_default();
-    Some(porthole_text::excerpt(inner) + &advice)
+    Some(porthole_files::excerpt(inner) + &advice)
 }
 
 /// For the errors that a person meets, where the name does not say enough.

@@ -86,7 +86,7 @@ impl FromStr for Endpoint {
 
 impl<'de> Deserialize<'de> for Endpoint {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        porthole_text::trimmed::parse(deserializer)
+        porthole_files::trimmed::parse(deserializer)
     }
 }
 
@@ -134,7 +134,7 @@ pub fn describe(error: reqwest::Error) -> String {
     while let Some(deeper) = cause.source() {
         cause = deeper;
     }
-    porthole_text::excerpt(&cause.to_string())
+    porthole_files::excerpt(&cause.to_string())
 }
 
 #[cfg(test)]

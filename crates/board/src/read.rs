@@ -42,7 +42,7 @@ async fn read<C: SolCall>(
 }
 
 fn nonsense(contract: Account, cause: &str) -> Error {
-    Error::Nonsense { contract, cause: porthole_text::excerpt(cause) }
+    Error::Nonsense { contract, cause: porthole_files::excerpt(cause) }
 }
 
 /// `LedgerState` at one block. `contracts/interfaces/ILedgerState.sol` documents the getters.

@@ -5,9 +5,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use porthole_files::{FileError, beside, read_toml, trimmed};
 use porthole_proof::Parameters;
 use porthole_proof::hex::{self, InvalidHex};
-use porthole_text::{FileError, beside, read_toml, trimmed};
 use serde::{Deserialize, Serialize};
 
 use crate::Account;
@@ -134,11 +134,11 @@ impl Trust {
     /// A pinned member's name, fit to print, or else the bare address.
     pub fn name_of(&self, key: Account) -> String {
         let member = self.members.iter().find(|member| member.address == key);
-        member.map_or_else(|| key.to_string(), |member| porthole_text::excerpt(&member.name))
+        member.map_or_else(|| key.to_string(), |member| porthole_files::excerpt(&member.name))
     }
 
     pub(crate) fn check(&self) -> Result<(), String> {
-        porthole_text::check_format(self.format, Self::FORMAT)?;
+        porthole_files::check_format(self.format, Self::FORMAT)?;
         if self.members.is_empty() {
             return Err("`members` is empty, so no view could be trusted".into());
         }

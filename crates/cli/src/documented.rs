@@ -2,7 +2,7 @@
 //! need only the sandbox.
 
 use clap::{CommandFactory, Parser};
-use porthole_harness::manual::pages;
+use porthole_scenarios::manual::pages;
 
 use crate::Cli;
 

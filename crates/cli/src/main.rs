@@ -4,7 +4,13 @@ mod commands;
 #[cfg(test)]
 mod documented;
 mod exit;
+mod fact_json;
+mod flags;
+mod ledger_files;
+mod member_names;
 mod output;
+mod report;
+mod subject;
 
 use std::process::ExitCode;
 use std::time::Duration;

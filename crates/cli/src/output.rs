@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use porthole_text::printable_json;
+use porthole_files::printable_json;
 use serde::Serialize;
 
 /// A result, on standard output.

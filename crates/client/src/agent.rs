@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use porthole_board::http::{self, Endpoint};
 use porthole_board::{AgentEntry, Token};
+use porthole_files::{FileError, excerpt, read_text};
 use porthole_proof::{Address, MAX_PROOF_BYTES, Proof};
-use porthole_text::{FileError, excerpt, read_text};
 use serde::Deserialize;
 use serde_json::json;
 

@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
+use porthole_files::excerpt;
 use porthole_proof::Hash;
-use porthole_text::excerpt;
 
 use crate::Error;
 

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use porthole_files::printable;
 use porthole_proof::LedgerId;
-use porthole_text::printable;
 
 /// Why a ledger could not be read. The message is complete, and safe to print.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

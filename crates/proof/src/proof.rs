@@ -135,7 +135,7 @@ impl Proof {
         // A later format would otherwise be blamed on whichever field it changed.
         serde_json::from_str(json).map_err(|error| match serde_json::from_str(json) {
             Ok(Versioned { format }) if format != Self::FORMAT => InvalidProof::Format(format),
-            _ => InvalidProof::Malformed(porthole_text::excerpt(&error.to_string())),
+            _ => InvalidProof::Malformed(porthole_files::excerpt(&error.to_string())),
         })
     }
 

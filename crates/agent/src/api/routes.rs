@@ -110,7 +110,7 @@ impl Service {
         let body = timeout(READ_TIMEOUT, to_bytes(body, MAX_BODY_BYTES)).await;
         let body = body.map_err(|_| Refusal::TooSlow)?.map_err(|_| Refusal::TooLarge)?;
         let Question { height, address } = serde_json::from_slice(&body)
-            .map_err(|error| Refusal::BadRequest(porthole_text::excerpt(&error.to_string())))?;
+            .map_err(|error| Refusal::BadRequest(porthole_files::excerpt(&error.to_string())))?;
         if !client.may_read(&address) {
             return Err(Refusal::Forbidden);
         }

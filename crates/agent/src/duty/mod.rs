@@ -41,10 +41,10 @@ pub trait OwnLedger: Sync {
 #[serde(default, deny_unknown_fields)]
 pub struct Patience {
     /// How late a scheduled member may be before the next one covers.
-    #[serde(with = "humantime_serde")]
+    #[serde(deserialize_with = "porthole_files::duration::deserialize")]
     pub cover_after: Duration,
     /// How long the peer must be reachable and lower before a view's height is disputed.
-    #[serde(with = "humantime_serde")]
+    #[serde(deserialize_with = "porthole_files::duration::deserialize")]
     pub missing_height_grace: Duration,
     /// Publishes each missed round in turn, and not only the latest.
     pub every_round: bool,

@@ -118,6 +118,6 @@ impl Node {
         let hidden = secrets
             .filter(|secret| secret.len() >= MIN_SECRET_CHARS)
             .fold(text.to_owned(), |text, secret| text.replace(secret, "***"));
-        porthole_text::excerpt(&hidden)
+        porthole_files::excerpt(&hidden)
     }
 }

@@ -6,8 +6,8 @@ use std::time::Duration;
 use alloy_primitives::B256;
 use alloy_sol_types::SolType;
 use alloy_sol_types::sol_data::{Array, FixedBytes};
+use porthole_files::{FileError, read_toml, trimmed};
 use porthole_proof::{Parameters, hex};
-use porthole_text::{FileError, read_toml, trimmed};
 use serde::Deserialize;
 
 use super::{Order, Sender};
@@ -66,7 +66,7 @@ impl CommitteeFile {
     /// Reads a committee file. The contracts check the rest before any gas is spent.
     pub fn load(path: &Path) -> Result<Self, FileError> {
         let file: Self = read_toml(path)?;
-        porthole_text::check_format(file.format, FORMAT)
+        porthole_files::check_format(file.format, FORMAT)
             .and_then(|()| file.trust(Account::ZERO).check())
             .map_err(|cause| FileError::new(path, cause))?;
         Ok(file)

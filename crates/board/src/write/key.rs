@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use alloy_primitives::{B256, Signature};
 use alloy_signer::SignerSync;
 use alloy_signer_local::PrivateKeySigner;
+use porthole_files::{FileError, beside, read_text};
 use porthole_proof::hex;
-use porthole_text::{FileError, beside, read_text};
 use serde::Deserialize;
 use zeroize::Zeroizing;
 

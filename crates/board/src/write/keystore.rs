@@ -7,7 +7,7 @@ use std::fs;
 use std::path::Path;
 
 use alloy_signer_local::PrivateKeySigner;
-use porthole_text::{FileError, read_text};
+use porthole_files::{FileError, read_text};
 use serde_json::Value;
 
 const MAX_KEYSTORE_BYTES: usize = 64 << 10;
@@ -36,7 +36,7 @@ pub(super) fn decrypt(path: &Path, password: &str) -> Result<PrivateKeySigner, F
         cause if cause.eq_ignore_ascii_case("mac mismatch") => {
             FileError::new(path, "the password is wrong")
         }
-        cause => FileError::new(path, porthole_text::excerpt(&cause)),
+        cause => FileError::new(path, porthole_files::excerpt(&cause)),
     })
 }
 

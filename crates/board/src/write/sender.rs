@@ -102,7 +102,7 @@ impl Sender {
     /// Keeps the last offer in a file, so that after a restart the next one can outbid it. Losing
     /// the file only costs some refused offers.
     pub fn with_journal(self, path: PathBuf) -> Self {
-        let text = porthole_text::read_text(&path, MAX_JOURNAL_BYTES).unwrap_or_default();
+        let text = porthole_files::read_text(&path, MAX_JOURNAL_BYTES).unwrap_or_default();
         let pending = serde_json::from_str::<Pending>(&text).ok();
         let pending = pending.filter(|pending| pending.format == JOURNAL_FORMAT);
         Self { journal: Some(path), pending, ..self }

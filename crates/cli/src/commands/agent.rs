@@ -8,14 +8,14 @@ use anyhow::{Result, ensure};
 use clap::Subcommand;
 use porthole_agent::{Config, LogFormat, STARTER_CONFIG, Verdict};
 use porthole_board::{Key, KeySource, Token};
+use porthole_files::write_secret;
 use porthole_proof::{Hash, KeyRange};
-use porthole_text::write_secret;
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use super::flags::key_range;
 use super::interruption;
+use crate::flags::key_range;
 use crate::output;
 
 #[derive(Subcommand)]

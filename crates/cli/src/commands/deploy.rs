@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use porthole_board::{CommitteeFile, deploy};
 
-use super::flags::{RPC_HELP, SendFlags, sending_rpc};
+use crate::flags::{RPC_HELP, SendFlags, sending_rpc};
 use crate::output;
 
 #[derive(Args)]

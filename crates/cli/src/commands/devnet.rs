@@ -7,11 +7,11 @@ use std::{env, fs, io};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use porthole_devnet::{Plan, Sandbox};
 use porthole_proof::Parameters;
-use porthole_sandbox::{Plan, Sandbox};
 
 use super::interruption;
-use super::offline::Ledger;
+use crate::ledger_files::Ledger;
 use crate::output;
 
 /// Marks a folder as a sandbox's, and so safe to start afresh in.

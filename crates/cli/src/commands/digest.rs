@@ -7,7 +7,7 @@ use clap::Args;
 use porthole_proof::Hash;
 use serde::Serialize;
 
-use super::offline::{Ledger, progress_bar};
+use crate::ledger_files::{Ledger, progress_bar};
 use crate::output;
 
 #[derive(Args)]

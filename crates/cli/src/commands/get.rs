@@ -8,12 +8,12 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use porthole_client::Client;
-use porthole_text::printable_json;
+use porthole_files::printable_json;
 
-use super::answer::{Proven, Report};
-use super::flags::PolicyFlags;
-use super::subject::Subject;
 use crate::exit::Exit;
+use crate::flags::PolicyFlags;
+use crate::report::{Proven, Report};
+use crate::subject::Subject;
 
 #[derive(Args)]
 #[command(

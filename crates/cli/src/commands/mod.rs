@@ -1,18 +1,13 @@
-//! One module for each command, and the flags that several share.
+//! One module for each command.
 
 mod agent;
-mod answer;
 mod board;
 mod committee;
 mod deploy;
 mod devnet;
 mod digest;
 mod facts;
-mod flags;
 mod get;
-mod offline;
-mod roll;
-mod subject;
 mod verify;
 
 use std::io;
@@ -27,12 +22,12 @@ use crate::{Cli, output};
 #[derive(Subcommand)]
 pub(crate) enum Command {
     /// Read a value, or its absence, with a proof that is checked against the board
-    #[command(after_help = answer::EXIT_HELP)]
+    #[command(after_help = crate::report::EXIT_HELP)]
     Get(get::Get),
     /// Check a saved proof against the board, or offline against a digest
     ///
     /// Whoever made the proof chose its address. Name one as for `get`, and no other will pass.
-    #[command(after_help = answer::EXIT_HELP)]
+    #[command(after_help = crate::report::EXIT_HELP)]
     Verify(verify::Verify),
     /// Show recent views, who endorsed them, and disputes
     Board(board::ShowBoard),
@@ -51,7 +46,7 @@ pub(crate) enum Command {
     /// List a ledger's facts from its files, as JSON Lines sorted by kind and then address
     Facts(facts::Facts),
     /// Print the [parameters] table for a ledger, to put in a committee file
-    Parameters(offline::Ledger),
+    Parameters(crate::ledger_files::Ledger),
     /// Print a shell's completion script
     Completions {
         /// The shell

@@ -6,13 +6,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
 use porthole_client::{Client, Error};
+use porthole_files::{excerpt, read_text};
 use porthole_proof::{Hash, MAX_PROOF_BYTES, Proof};
-use porthole_text::{excerpt, read_text};
 
-use super::answer::{Proven, Report};
-use super::flags::PolicyFlags;
-use super::subject::Subject;
 use crate::exit::Exit;
+use crate::flags::PolicyFlags;
+use crate::report::{Proven, Report};
+use crate::subject::Subject;
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("against").required(true).args(["trust", "digest"]))]

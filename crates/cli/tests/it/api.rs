@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use anyhow::{Context, Result, anyhow};
-use porthole_harness::JsonLedger;
 use porthole_proof::{Address, Hash, KeyRange};
+use porthole_scenarios::JsonLedger;
 use serde_json::{Value, json};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
@@ -95,7 +95,7 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
     let member = &mut net.sandbox.members[0];
     member.configure(&format!(
         "ethereum.rpc = ['http://{}']\n{clients}",
-        porthole_sandbox::free_address()?
+        porthole_devnet::free_address()?
     ))?;
     member.start()?;
     let mut api = Inspector::connect(&mut net).await?;
@@ -127,7 +127,7 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
     ] {
         assert_eq!(api.post(token, &body).await?.0, status, "{token} {body}");
     }
-    assert!(!net.desk.read("Org1MSP/agent.log")?.contains("height=9 "));
+    assert!(!net.workspace.read("Org1MSP/agent.log")?.contains("height=9 "));
 
     let refusal = api.post("narrow", &question(10, "acct-2")).await?;
     assert_eq!(refusal.0, 403);
@@ -191,11 +191,14 @@ async fn a_connection_over_the_limit_waits_for_a_place() -> Result<()> {
 async fn a_client_with_a_new_token_reads_over_tls_what_it_is_granted() -> Result<()> {
     let mut net = Net::alone(10).await?;
     let certified = rcgen::generate_simple_self_signed(["localhost".to_owned()])?;
-    net.desk.write("Org1MSP/api.crt", certified.cert.pem())?;
-    net.desk.write("Org1MSP/api.key", certified.signing_key.serialize_pem())?;
-    let table =
-        net.desk.run(0, "agent token bank-a --allow bank:acct-0 --out bank-a.token").await?.stdout;
-    assert!(!table.contains(net.desk.read("bank-a.token")?.trim()));
+    net.workspace.write("Org1MSP/api.crt", certified.cert.pem())?;
+    net.workspace.write("Org1MSP/api.key", certified.signing_key.serialize_pem())?;
+    let table = net
+        .workspace
+        .run(0, "agent token bank-a --allow bank:acct-0 --out bank-a.token")
+        .await?
+        .stdout;
+    assert!(!table.contains(net.workspace.read("bank-a.token")?.trim()));
     let member = &mut net.sandbox.members[0];
     member.configure(&table)?;
     member.configure("api = { tls_cert = 'api.crt', tls_key = 'api.key' }")?;
@@ -205,9 +208,9 @@ async fn a_client_with_a_new_token_reads_over_tls_what_it_is_granted() -> Result
     net.sandbox.trust.agents.clear();
     let trust = net.sandbox.trust.to_toml()?
         + &format!("[[agents]]\nurl = '{url}'\ntoken_file = 'bank-a.token'\n");
-    net.desk.write("trust.toml", &trust)?;
-    net.desk.run(1, GET).await?;
-    net.desk.write("trust.toml", trust + "ca_file = 'Org1MSP/api.crt'")?;
-    net.desk.run(0, GET).await?;
-    net.desk.refuses(1, "get --trust trust.toml bank nobody", "no rule grants").await
+    net.workspace.write("trust.toml", &trust)?;
+    net.workspace.run(1, GET).await?;
+    net.workspace.write("trust.toml", trust + "ca_file = 'Org1MSP/api.crt'")?;
+    net.workspace.run(0, GET).await?;
+    net.workspace.refuses(1, "get --trust trust.toml bank nobody", "no rule grants").await
 }

@@ -31,7 +31,7 @@ async fn the_example_escrow_pays_on_a_proof_of_the_agreed_value_only() -> Result
     let escrow = created.contract_address.context("no escrow")?;
 
     let release = async |get: &str| -> Result<Order> {
-        let proof = hex::decode(&net.desk.run(0, &format!("{get} --calldata")).await?.stdout)?;
+        let proof = hex::decode(&net.workspace.run(0, &format!("{get} --calldata")).await?.stdout)?;
         let data = [&releaseCall::SELECTOR[..], &proof].concat().into();
         Ok(Order { to: Some(escrow), data, purpose: "release".into(), urgent: false })
     };
@@ -42,6 +42,9 @@ async fn the_example_escrow_pays_on_a_proof_of_the_agreed_value_only() -> Result
 
     let receipt = sender.confirm(&release(GET).await?, PATIENCE).await?;
     assert_eq!(receipt.logs.len(), 1);
-    assert_eq!(net.desk.run(3, "get --trust trust.toml bank nobody --calldata").await?.stdout, "");
+    assert_eq!(
+        net.workspace.run(3, "get --trust trust.toml bank nobody --calldata").await?.stdout,
+        ""
+    );
     Ok(())
 }

@@ -4,60 +4,60 @@ use std::fs;
 
 use anyhow::Result;
 use porthole_board::Trust;
-use porthole_harness::{JsonLedger, Run, parameters};
-use porthole_sandbox::{Anvil, Member};
+use porthole_devnet::{Anvil, Member};
+use porthole_scenarios::{JsonLedger, Run, parameters};
 use tokio::time::{Duration, sleep, timeout};
 
-use crate::fixture::{Desk, GET, PATIENCE, repository, says};
+use crate::fixture::{GET, PATIENCE, Workspace, repository, says};
 
 const SEPOLIA: u64 = 11_155_111;
 
 struct Testnet {
     members: Vec<Member>,
     anvil: Anvil,
-    desk: Desk,
+    workspace: Workspace,
 }
 
 impl Testnet {
     /// The deployer's encrypted key is `deployer/keystore.json`.
     async fn start() -> Result<Self> {
-        let desk = Desk::new()?;
-        let ledger = JsonLedger::create(&desk.path("ledger.jsonl"))?;
+        let workspace = Workspace::new()?;
+        let ledger = JsonLedger::create(&workspace.path("ledger.jsonl"))?;
         let scope = vec![porthole_proof::KeyRange {
             namespace: "bank".into(),
             key_prefix: b"acct-".into(),
         }];
-        let mut plan = desk.plan(parameters(ledger.path())?.with_scope(scope));
+        let mut plan = workspace.plan(parameters(ledger.path())?.with_scope(scope));
         (plan.members, plan.chain_id, plan.block_time, plan.slots_in_an_epoch) =
             (2, SEPOLIA, Some(1.0), 2);
         let (anvil, members) = plan.prepare().await?;
-        let deployer = desk.run(0, "agent init --dir deployer").await?.stdout;
+        let deployer = workspace.run(0, "agent init --dir deployer").await?.stdout;
         anvil.fund(deployer.trim().parse()?, 1).await?;
-        Ok(Self { members, anvil, desk })
+        Ok(Self { members, anvil, workspace })
     }
 
     /// Runs the agents on the trust file as it was written, and reads through them.
     async fn serves_clients(mut self) -> Result<()> {
-        let mut trust = Trust::load(&self.desk.path("trust.toml"))?;
+        let mut trust = Trust::load(&self.workspace.path("trust.toml"))?;
         assert_eq!(
             (trust.chain_id, &trust.rpc[..]),
             (SEPOLIA, std::slice::from_ref(&self.anvil.endpoint))
         );
         for (agent, member) in trust.agents.iter_mut().zip(&mut self.members) {
             agent.token = Some(member.token.clone());
-            member.follow(&self.desk.path("ledger.jsonl"))?;
+            member.follow(&self.workspace.path("ledger.jsonl"))?;
             member.start()?;
         }
-        self.desk.write("client.toml", trust.to_toml()?)?;
+        self.workspace.write("client.toml", trust.to_toml()?)?;
         let get = GET.replace("trust.toml", "client.toml");
         let served = async {
-            while self.desk.run(0, &get).await.is_err() {
+            while self.workspace.run(0, &get).await.is_err() {
                 sleep(Duration::from_millis(500)).await;
             }
         };
         let _ = timeout(PATIENCE, served).await;
         assert_eq!(
-            self.desk.json(0, &get).await?["endorsers"],
+            self.workspace.json(0, &get).await?["endorsers"],
             serde_json::json!(["Org1MSP", "Org2MSP"])
         );
         Ok(())
@@ -68,17 +68,19 @@ impl Testnet {
 async fn with_only_the_binary() -> Result<()> {
     let net = Testnet::start().await?;
     let deploy = "deploy --keystore deployer/keystore.json --password-file deployer/keystore.password --committee";
-    let committee = net.desk.read("committee.toml")?;
+    let committee = net.workspace.read("committee.toml")?;
     for (from, to, cause) in [
         ("11155111", "1", "serves chain 11155111"),
         ("threshold = 2", "threshold = 1", "InvalidThreshold"),
     ] {
-        net.desk.write("wrong.toml", committee.replace(from, to))?;
-        net.desk.refuses(1, &format!("{deploy} wrong.toml"), cause).await?;
+        net.workspace.write("wrong.toml", committee.replace(from, to))?;
+        net.workspace.refuses(1, &format!("{deploy} wrong.toml"), cause).await?;
     }
-    let board = net.desk.run(0, &format!("{deploy} committee.toml")).await?.stdout;
-    says(&net.desk.read("trust.toml")?, board.trim())?;
-    net.desk.refuses(1, &format!("{deploy} committee.toml"), "trust.toml exists already").await?;
+    let board = net.workspace.run(0, &format!("{deploy} committee.toml")).await?.stdout;
+    says(&net.workspace.read("trust.toml")?, board.trim())?;
+    net.workspace
+        .refuses(1, &format!("{deploy} committee.toml"), "trust.toml exists already")
+        .await?;
     net.serves_clients().await
 }
 
@@ -88,19 +90,19 @@ async fn with_foundry() -> Result<()> {
     // A script may read and write only inside the checkout.
     fs::create_dir_all(repository("cache"))?;
     let inside = tempfile::tempdir_in(repository("cache").canonicalize()?)?;
-    fs::copy(net.desk.path("committee.toml"), inside.path().join("committee.toml"))?;
+    fs::copy(net.workspace.path("committee.toml"), inside.path().join("committee.toml"))?;
 
     let mut forge = tokio::process::Command::new("forge");
     forge.args(["script", "script/Deploy.s.sol", "--broadcast"]);
     forge.env("FOUNDRY_ETH_RPC_URL", net.anvil.endpoint.url().as_str());
-    forge.arg("--keystore").arg(net.desk.path("deployer/keystore.json"));
-    forge.arg("--password-file").arg(net.desk.path("deployer/keystore.password"));
+    forge.arg("--keystore").arg(net.workspace.path("deployer/keystore.json"));
+    forge.arg("--password-file").arg(net.workspace.path("deployer/keystore.password"));
     forge.env("PORTHOLE_COMMITTEE", inside.path().join("committee.toml"));
     forge
         .env("PORTHOLE_TRUST", inside.path().join("trust.toml"))
         .env("FOUNDRY_BROADCAST", inside.path());
     let run = Run::of(forge.current_dir(repository("")).kill_on_drop(true)).await?;
     assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr);
-    fs::copy(inside.path().join("trust.toml"), net.desk.path("trust.toml"))?;
+    fs::copy(inside.path().join("trust.toml"), net.workspace.path("trust.toml"))?;
     net.serves_clients().await
 }

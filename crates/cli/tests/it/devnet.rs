@@ -5,22 +5,22 @@ use std::process::Stdio;
 
 use anyhow::{Context, Result};
 use porthole_board::Trust;
+use porthole_fake_peer::Recording;
 use porthole_proof::{Hash, hex};
-use porthole_testkit::Recording;
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::Child;
 use tokio::time::timeout;
 
-use crate::fixture::{Desk, PATIENCE, says};
+use crate::fixture::{PATIENCE, Workspace, says};
 
 /// Stops its children even when a test fails, which killing it would not.
 pub(crate) struct Devnet(Child);
 
 impl Devnet {
-    pub(crate) async fn start(desk: &Desk, flags: &str) -> Result<Self> {
-        let mut command = desk.porthole.command(&format!("devnet {flags}"));
+    pub(crate) async fn start(workspace: &Workspace, flags: &str) -> Result<Self> {
+        let mut command = workspace.porthole.command(&format!("devnet {flags}"));
         let mut devnet =
             Self(command.kill_on_drop(false).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?);
         let mut lines = BufReader::new(devnet.0.stdout.take().context("no output")?).lines();
@@ -33,10 +33,10 @@ impl Devnet {
         Ok(kill_process(id.context("it has ended")?, signal)?)
     }
 
-    async fn stop(mut self, desk: &Desk, signal: Signal) -> Result<()> {
+    async fn stop(mut self, workspace: &Workspace, signal: Signal) -> Result<()> {
         self.signal(signal)?;
         assert!(timeout(PATIENCE, self.0.wait()).await??.success());
-        let trust = Trust::load(&desk.path("net/trust.toml"))?;
+        let trust = Trust::load(&workspace.path("net/trust.toml"))?;
         for endpoint in trust.agents.iter().map(|agent| &agent.url).chain(&trust.rpc) {
             let address = endpoint.url().socket_addrs(|| None)?;
             assert!(TcpStream::connect(&*address).is_err(), "{endpoint} still listens");
@@ -54,46 +54,48 @@ impl Drop for Devnet {
 #[tokio::test]
 async fn it_publishes_every_round_stops_cleanly_and_starts_again_in_the_same_folder() -> Result<()>
 {
-    let (desk, trade) = (Desk::new()?, Recording::trade());
+    let (workspace, trade) = (Workspace::new()?, Recording::trade());
     let blocks = format!("--blocks {} --every 20", trade.path("blockfile_000000").display());
-    let offline = desk.run(0, &format!("digest {blocks} --json")).await?.json_lines()?;
+    let offline = workspace.run(0, &format!("digest {blocks} --json")).await?.json_lines()?;
     for signal in [Signal::INT, Signal::TERM] {
-        let devnet = Devnet::start(&desk, &format!("--dir net {blocks}")).await?;
-        let board = desk.json(0, "board --trust net/trust.toml").await?;
+        let devnet = Devnet::start(&workspace, &format!("--dir net {blocks}")).await?;
+        let board = workspace.json(0, "board --trust net/trust.toml").await?;
         let views = board["views"].as_array().context("no views")?.iter();
         let views: Vec<Value> = views
             .map(|view| json!({ "height": view["height"], "digest": view["digest"] }))
             .collect();
         assert_eq!(views, offline);
-        desk.refuses(1, &format!("devnet --dir net {blocks}"), "another sandbox is running")
+        workspace
+            .refuses(1, &format!("devnet --dir net {blocks}"), "another sandbox is running")
             .await?;
-        devnet.stop(&desk, signal).await?;
+        devnet.stop(&workspace, signal).await?;
     }
     Ok(())
 }
 
 #[tokio::test]
 async fn it_leaves_someone_elses_trust_file_alone() -> Result<()> {
-    let (desk, trade) = (Desk::new()?, Recording::trade());
-    desk.write("trust.toml", "precious")?;
-    desk.refuses(
-        1,
-        &format!("devnet --dir . --blocks {}", trade.path("blocks").display()),
-        "not a sandbox's",
-    )
-    .await?;
-    assert_eq!(desk.read("trust.toml")?, "precious");
+    let (workspace, trade) = (Workspace::new()?, Recording::trade());
+    workspace.write("trust.toml", "precious")?;
+    workspace
+        .refuses(
+            1,
+            &format!("devnet --dir . --blocks {}", trade.path("blocks").display()),
+            "not a sandbox's",
+        )
+        .await?;
+    assert_eq!(workspace.read("trust.toml")?, "precious");
     Ok(())
 }
 
 #[tokio::test]
 async fn every_kind_of_fact_is_proven_present_and_absent() -> Result<()> {
-    let (desk, edge) = (Desk::new()?, Recording::edge());
+    let (workspace, edge) = (Workspace::new()?, Recording::edge());
     let flags = format!(
         "--dir net --blocks {} --every 32 --transactions --scope kv",
         edge.path("blocks").display()
     );
-    let _devnet = Devnet::start(&desk, &flags).await?;
+    let _devnet = Devnet::start(&workspace, &flags).await?;
     let get = |subject: &str| format!("get --trust net/trust.toml {subject}");
     let composite =
         |asset| format!("kv --key-hex {}", hex::encode(format!("\0owner~asset\0alice\0{asset}\0")));
@@ -116,28 +118,31 @@ async fn every_kind_of_fact_is_proven_present_and_absent() -> Result<()> {
         ),
     ] {
         assert_eq!(
-            desk.run(0, &get(&format!("{present} --json --save proof.json"))).await?.value()?,
+            workspace
+                .run(0, &get(&format!("{present} --json --save proof.json")))
+                .await?
+                .value()?,
             value,
             "{present}"
         );
-        desk.run(0, "verify --trust net/trust.toml proof.json").await?;
+        workspace.run(0, "verify --trust net/trust.toml proof.json").await?;
         assert_eq!(
-            desk.json(3, &get(&format!("{absent} --save proof.json"))).await?["status"],
+            workspace.json(3, &get(&format!("{absent} --save proof.json"))).await?["status"],
             "absent"
         );
-        desk.run(3, "verify --trust net/trust.toml proof.json").await?;
+        workspace.run(3, "verify --trust net/trust.toml proof.json").await?;
     }
-    says(&desk.run(0, &get("--member Org2MSP")).await?.stdout, "127.0.0.1:8051")?;
-    desk.run(3, &get("--member Org4MSP")).await?;
-    assert_eq!(desk.run(0, &get("kv big --json")).await?.value()?.len(), 1 << 20);
-    assert_eq!(desk.json(1, &get("kv2 twin")).await?["status"], "out_of_scope");
+    says(&workspace.run(0, &get("--member Org2MSP")).await?.stdout, "127.0.0.1:8051")?;
+    workspace.run(3, &get("--member Org4MSP")).await?;
+    assert_eq!(workspace.run(0, &get("kv big --json")).await?.value()?.len(), 1 << 20);
+    assert_eq!(workspace.json(1, &get("kv2 twin")).await?["status"], "out_of_scope");
 
     let by_hash = get(&format!(
         "kv --collection shared --key-hash {} --expect-file clear",
         Hash::of("mixed")
     ));
-    desk.write("clear", "private")?;
-    desk.run(0, &by_hash).await?;
-    desk.write("clear", "guessed")?;
-    desk.refuses(1, &by_hash, "the proven value is not the one in clear").await
+    workspace.write("clear", "private")?;
+    workspace.run(0, &by_hash).await?;
+    workspace.write("clear", "guessed")?;
+    workspace.refuses(1, &by_hash, "the proven value is not the one in clear").await
 }

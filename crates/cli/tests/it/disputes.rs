@@ -1,7 +1,7 @@
 //! The ways in which one honest agent catches a false view.
 
 use anyhow::Result;
-use porthole_harness::{JsonLedger, Proxy, rogue};
+use porthole_scenarios::{JsonLedger, Proxy, rogue};
 use serde_json::{Value, json};
 
 use crate::fixture::{GET, Net, PATIENCE, head};
@@ -16,7 +16,7 @@ async fn a_member_in_the_subcommittee_disputes_by_publishing() -> Result<()> {
     let mut net = Net::deploy(10, |plan| plan.members = 2).await?;
     // The agent's attestation is held back, so that the lie gets in first.
     let proxy = Proxy::start(&net.sandbox.anvil.endpoint).await?;
-    proxy.set(porthole_harness::Fault::Swallowing);
+    proxy.set(porthole_scenarios::Fault::Swallowing);
     net.sandbox.members[0].configure(&format!("ethereum.rpc = [{:?}]", proxy.url))?;
     net.sandbox.members[0].start()?;
     let sent = async || {
@@ -53,7 +53,7 @@ async fn a_member_who_only_watches_disputes_the_earliest_false_view() -> Result<
 
     // What was published before the lie still reads, but only for one who asks for that time.
     let before = net.until_board(|_| true).await?["views"][0]["ethereum_block"].take();
-    assert_eq!(net.desk.json(0, &format!("{GET} --at-block {before}")).await?["height"], 30);
+    assert_eq!(net.workspace.json(0, &format!("{GET} --at-block {before}")).await?["height"], 30);
     Ok(())
 }
 
@@ -62,11 +62,11 @@ async fn a_height_that_never_comes_is_disputed_after_the_grace_and_one_that_come
 -> Result<()> {
     let mut net = Net::deploy(20, |plan| plan.members = 2).await?;
     net.attest(&[1], 20).await?;
-    net.desk.write(
+    net.workspace.write(
         "lagging.jsonl",
-        net.desk.read("ledger.jsonl")?.split_inclusive('\n').take(15).collect::<String>(),
+        net.workspace.read("ledger.jsonl")?.split_inclusive('\n').take(15).collect::<String>(),
     )?;
-    net.sandbox.members[0].follow(&net.desk.path("lagging.jsonl"))?;
+    net.sandbox.members[0].follow(&net.workspace.path("lagging.jsonl"))?;
     net.sandbox.members[0].start()?;
     net.until_logged(0, "listening").await?;
     tokio::time::sleep(std::time::Duration::from_secs(3)).await;
@@ -105,7 +105,7 @@ async fn a_peer_that_takes_longer_than_the_grace_to_catch_up_disputes_nothing() 
     for height in 2..=12 {
         net.attest(&[1], height).await?;
     }
-    let mut syncing = JsonLedger::create(&net.desk.path("syncing.jsonl"))?;
+    let mut syncing = JsonLedger::create(&net.workspace.path("syncing.jsonl"))?;
     net.sandbox.members[0].follow(syncing.path())?;
     net.sandbox.members[0].configure("publishing.missing_height_grace = '6s'")?;
     net.sandbox.members[0].start()?;

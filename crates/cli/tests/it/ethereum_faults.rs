@@ -1,7 +1,7 @@
 //! Agents and clients against nodes that fail, lag and reorganise.
 
 use anyhow::Result;
-use porthole_harness::{Fault, Proxy, rogue};
+use porthole_scenarios::{Fault, Proxy, rogue};
 use serde_json::json;
 
 use crate::fixture::{GET, Net, head, says};
@@ -24,7 +24,7 @@ async fn a_view_that_is_reorged_out_or_dropped_is_published_again() -> Result<()
     proxies[0].set(Fault::Swallowing);
     let depth = rogue::latest(&net.sandbox).await?.head().number - 1;
     net.anvil("anvil_reorg", json!([depth, []])).await?;
-    net.desk.refuses(4, GET, "none has been published").await?;
+    net.workspace.refuses(4, GET, "none has been published").await?;
     proxies[0].set(Fault::None);
     net.grow_to(10).await?;
     assert_eq!(rogue::disputes(&net.sandbox).await?, []);
@@ -47,15 +47,15 @@ async fn a_broken_node_is_waited_out_and_its_key_never_shown() -> Result<()> {
     ] {
         proxies[0].set(fault);
         net.until_logged(0, cause).await?;
-        shown += &net.desk.run_limited("-d 400000", GET).await?.stderr;
+        shown += &net.workspace.run_limited("-d 400000", GET).await?.stderr;
         says(&shown, cause)?;
     }
     proxies[0].set(Fault::None);
     net.grow_to(20).await?;
-    net.desk.run(0, GET).await?;
+    net.workspace.run(0, GET).await?;
 
     let member = &net.sandbox.members[0];
-    shown += &net.desk.read("Org1MSP/agent.log")?;
+    shown += &net.workspace.read("Org1MSP/agent.log")?;
     for secret in [Proxy::SECRET, member.token.expose(), &member.key.expose_hex(), "\x1b"] {
         assert!(!shown.contains(secret), "{shown}");
     }
@@ -92,7 +92,7 @@ async fn a_node_whose_head_steps_back_causes_no_dispute_and_no_stale_answer() ->
 
     net.sandbox.trust.rpc = vec![proxy.endpoint()?];
     net.save_trust()?;
-    let refusal = net.desk.porthole.command(GET).output().await?;
+    let refusal = net.workspace.porthole.command(GET).output().await?;
     assert!(matches!(refusal.status.code(), Some(1 | 4)), "{refusal:?}");
     proxy.set(Fault::None);
     net.grow_to(30).await?;
@@ -149,5 +149,5 @@ async fn a_slow_node_is_waited_for_when_the_quick_one_has_only_an_old_block() ->
 
     net.anvil("evm_setTime", json!([now])).await?;
     rogue::attest(&net.sandbox, 0, 10, rogue::LIE).await?;
-    net.desk.refuses(5, &format!("{GET} --unfinalized"), "is disputed").await
+    net.workspace.refuses(5, &format!("{GET} --unfinalized"), "is disputed").await
 }

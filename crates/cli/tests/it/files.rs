@@ -5,7 +5,7 @@ use std::fs;
 use anyhow::Result;
 use porthole_board::CommitteeFile;
 
-use crate::fixture::{Desk, GET, Net, repository};
+use crate::fixture::{GET, Net, Workspace, repository};
 
 /// The ways in which editors, Windows and copy and paste change a file.
 fn variants(text: &str) -> Vec<Vec<u8>> {
@@ -38,17 +38,17 @@ async fn every_file_is_read_however_it_was_saved() -> Result<()> {
     let mut net = Net::alone(10).await?.started().await?;
     // A token is not hex, though a generated one looks it, so it goes in a file of its own.
     let agent = &mut net.sandbox.trust.agents[0];
-    net.desk.write(
+    net.workspace.write(
         "token",
         agent.token.take().map(|token| format!("{}\n", token.expose())).unwrap_or_default(),
     )?;
     agent.token_file = Some("token".into());
     net.save_trust()?;
-    net.desk.run(0, &format!("{GET} --save proof.json")).await?;
+    net.workspace.run(0, &format!("{GET} --save proof.json")).await?;
 
     // From another folder, so that paths must be taken as relative to their file.
-    let elsewhere = Desk::new()?;
-    let at = |file| net.desk.path(file).display().to_string();
+    let elsewhere = Workspace::new()?;
+    let at = |file| net.workspace.path(file).display().to_string();
     let get = GET.replace("trust.toml", &at("trust.toml"));
     let check = format!("agent check --config {}", at("Org1MSP/agent.toml"));
     let verify = format!("verify --trust {} {}", at("trust.toml"), at("proof.json"));
@@ -59,16 +59,16 @@ async fn every_file_is_read_however_it_was_saved() -> Result<()> {
         ("Org1MSP/agent.toml", &check),
         ("Org1MSP/member.key", &check),
     ] {
-        for variant in variants(&net.desk.read(file)?) {
-            net.desk.write(file, variant)?;
+        for variant in variants(&net.workspace.read(file)?) {
+            net.workspace.write(file, variant)?;
             elsewhere.run(0, command).await?;
         }
     }
     let deployment =
-        || anyhow::Ok(CommitteeFile::load(&net.desk.path("committee.toml"))?.order().data);
+        || anyhow::Ok(CommitteeFile::load(&net.workspace.path("committee.toml"))?.order().data);
     let expected = deployment()?;
-    for variant in variants(&net.desk.read("committee.toml")?) {
-        net.desk.write("committee.toml", variant)?;
+    for variant in variants(&net.workspace.read("committee.toml")?) {
+        net.workspace.write("committee.toml", variant)?;
         assert_eq!(deployment()?, expected);
     }
     Ok(())
@@ -76,7 +76,8 @@ async fn every_file_is_read_however_it_was_saved() -> Result<()> {
 
 #[tokio::test]
 async fn what_is_wrong_with_a_trust_file_is_named_with_the_file_and_the_setting() -> Result<()> {
-    let (desk, sound) = (Desk::new()?, fs::read_to_string(repository("fixtures/trust-v1.toml"))?);
+    let (workspace, sound) =
+        (Workspace::new()?, fs::read_to_string(repository("fixtures/trust-v1.toml"))?);
     let (first, second) = (
         "0x8D00F494C893e7238Ceebb767b82Ce6fDffE7AfB",
         "0xE9CA5CB4325Aa05d48B3BeDAc54a19931271DE53",
@@ -95,9 +96,9 @@ async fn what_is_wrong_with_a_trust_file_is_named_with_the_file_and_the_setting(
         ("https://agent", "http://agent", "would get its token unencrypted"),
         ("bucket_capacity = 32", "bucket_capacity = 0", "`bucket_capacity` must be"),
     ] {
-        desk.write("trust.toml", sound.replace(from, to))?;
-        desk.refuses(1, GET, "error: trust.toml: ").await?;
-        desk.refuses(1, GET, cause).await?;
+        workspace.write("trust.toml", sound.replace(from, to))?;
+        workspace.refuses(1, GET, "error: trust.toml: ").await?;
+        workspace.refuses(1, GET, cause).await?;
     }
     Ok(())
 }

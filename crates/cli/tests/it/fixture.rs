@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use alloy_primitives::B256;
 use anyhow::{Context, Result, ensure};
-use porthole_harness::{JsonLedger, Porthole, Run, parameters, rogue};
+use porthole_devnet::{Plan, Sandbox};
 use porthole_proof::{Hash, Parameters};
-use porthole_sandbox::{Plan, Sandbox};
+use porthole_scenarios::{JsonLedger, Porthole, Run, parameters, rogue};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -22,12 +22,12 @@ pub(crate) const FIRST: &str = "--config Org1MSP/agent.toml";
 pub(crate) const SECOND: &str = "--trust trust.toml --key-file Org2MSP/member.key";
 
 /// A folder to run commands in.
-pub(crate) struct Desk {
+pub(crate) struct Workspace {
     pub(crate) porthole: Porthole,
     folder: TempDir,
 }
 
-impl Desk {
+impl Workspace {
     pub(crate) fn new() -> Result<Self> {
         let folder = TempDir::new()?;
         Ok(Self { porthole: Porthole::new(PROGRAM.as_ref(), folder.path()), folder })
@@ -89,19 +89,19 @@ pub(crate) fn repository(file: &str) -> PathBuf {
 pub(crate) struct Net {
     pub(crate) sandbox: Sandbox,
     pub(crate) ledger: JsonLedger,
-    pub(crate) desk: Desk,
+    pub(crate) workspace: Workspace,
 }
 
 impl Net {
     pub(crate) async fn deploy(height: u64, adjust: impl FnOnce(&mut Plan)) -> Result<Self> {
-        let desk = Desk::new()?;
-        let mut ledger = JsonLedger::create(&desk.path("ledger.jsonl"))?;
+        let workspace = Workspace::new()?;
+        let mut ledger = JsonLedger::create(&workspace.path("ledger.jsonl"))?;
         ledger.grow_to(height)?;
-        let mut plan = desk.plan(parameters(ledger.path())?);
+        let mut plan = workspace.plan(parameters(ledger.path())?);
         adjust(&mut plan);
         let mut sandbox = Sandbox::deploy(&plan).await?;
         sandbox.members.iter_mut().try_for_each(|member| member.follow(ledger.path()))?;
-        Ok(Self { sandbox, ledger, desk })
+        Ok(Self { sandbox, ledger, workspace })
     }
 
     /// A committee of one, whose agent has yet to start.
@@ -129,9 +129,9 @@ impl Net {
         arguments: &str,
         wanted: impl Fn(&Value) -> bool,
     ) -> Result<Value> {
-        let desk = &self.desk;
+        let workspace = &self.workspace;
         let attempt = async || {
-            let answer = desk.json(status, arguments).await?;
+            let answer = workspace.json(status, arguments).await?;
             ensure!(wanted(&answer), "`porthole {arguments}` still gives {answer}");
             Ok(answer)
         };
@@ -148,8 +148,10 @@ impl Net {
     }
 
     pub(crate) async fn true_digest(&self, height: u64) -> Result<B256> {
-        let line =
-            self.desk.json(0, &format!("digest --blocks ledger.jsonl --height {height}")).await?;
+        let line = self
+            .workspace
+            .json(0, &format!("digest --blocks ledger.jsonl --height {height}"))
+            .await?;
         Ok(line["digest"].as_str().context("no digest")?.parse::<Hash>()?.0.into())
     }
 
@@ -165,10 +167,11 @@ impl Net {
     /// The first two members propose, approve and execute a change.
     pub(crate) async fn enact(&self, change: &str) -> Result<()> {
         self.sandbox.members[0].write_settings()?;
-        let id = self.desk.run(0, &format!("committee propose {change} {FIRST}")).await?.stdout;
-        self.desk.run(0, &format!("committee approve {id} {SECOND}")).await?;
+        let id =
+            self.workspace.run(0, &format!("committee propose {change} {FIRST}")).await?.stdout;
+        self.workspace.run(0, &format!("committee approve {id} {SECOND}")).await?;
         says(
-            &self.desk.run(0, &format!("committee execute {id} {FIRST}")).await?.stderr,
+            &self.workspace.run(0, &format!("committee execute {id} {FIRST}")).await?.stderr,
             "executed",
         )
     }
@@ -186,7 +189,7 @@ impl Net {
 
     /// Writes the sandbox's trust file again, after a change to it.
     pub(crate) fn save_trust(&self) -> Result<()> {
-        self.desk.write("trust.toml", self.sandbox.trust.to_toml()?)
+        self.workspace.write("trust.toml", self.sandbox.trust.to_toml()?)
     }
 }
 

@@ -3,9 +3,9 @@
 use alloy_sol_types::SolCall;
 use anyhow::{Context, Result};
 use porthole_board::abi::LedgerState::publishViewCall;
-use porthole_harness::{JsonLedger, Proxy, rogue};
+use porthole_devnet::Plan;
 use porthole_proof::hex;
-use porthole_sandbox::Plan;
+use porthole_scenarios::{JsonLedger, Proxy, rogue};
 use serde_json::json;
 
 use crate::fixture::{GET, Net, head};
@@ -23,8 +23,8 @@ async fn heartbeats_keep_an_idle_ledger_fresh_until_one_member_falls_silent() ->
 
     net.sandbox.members[1].stop().await?;
     net.until(4, &fresh, |_| true).await?;
-    net.desk.refuses(4, &fresh, "height 10 was last known to be current").await?;
-    net.desk.run(0, &format!("{GET} --max-age 1h")).await?;
+    net.workspace.refuses(4, &fresh, "height 10 was last known to be current").await?;
+    net.workspace.run(0, &format!("{GET} --max-age 1h")).await?;
     net.until(0, &format!("{fresh} --collusion 0"), |_| true).await.map(drop)
 }
 
@@ -32,13 +32,13 @@ async fn heartbeats_keep_an_idle_ledger_fresh_until_one_member_falls_silent() ->
 async fn a_member_who_withholds_new_blocks_cannot_keep_the_old_view_fresh() -> Result<()> {
     let mut net = Net::deploy(10, pair).await?;
     // The second member's agent never sees another block, and goes on calling height 10 current.
-    std::fs::copy(net.ledger.path(), net.desk.path("withheld.jsonl"))?;
-    net.sandbox.members[1].follow(&net.desk.path("withheld.jsonl"))?;
+    std::fs::copy(net.ledger.path(), net.workspace.path("withheld.jsonl"))?;
+    net.sandbox.members[1].follow(&net.workspace.path("withheld.jsonl"))?;
     let mut net = net.started().await?;
     net.ledger.grow_to(20)?;
 
     net.until(4, &format!("{GET} --max-age 4s"), |_| true).await?;
-    let answer = net.desk.json(0, GET).await?;
+    let answer = net.workspace.json(0, GET).await?;
     assert!(answer["height"] == 10 && answer["age_seconds"].as_u64() > Some(4), "{answer}");
     Ok(())
 }
@@ -50,9 +50,11 @@ async fn old_state_is_not_fresh_for_being_newly_published() -> Result<()> {
     net.sandbox.members[0].start()?;
     net.until_board(|board| head(board)["height"] == 20).await?;
 
-    let answer = net.desk.json(0, GET).await?;
+    let answer = net.workspace.json(0, GET).await?;
     assert_eq!((&answer["height"], &answer["age_seconds"]), (&json!(10), &json!(null)));
-    net.desk.refuses(4, &format!("{GET} --max-age 1h"), "too few members say when height 10").await
+    net.workspace
+        .refuses(4, &format!("{GET} --max-age 1h"), "too few members say when height 10")
+        .await
 }
 
 /// The second and third members halt the board, resume it and publish height 10. The honest first
@@ -79,9 +81,9 @@ async fn a_resumed_board_cannot_take_a_client_back_in_time_even_across_a_rotatio
     net.save_trust()?;
 
     go_back(&mut net).await?;
-    net.desk.refuses(4, GET, "gone back to height 10 from 20").await?;
+    net.workspace.refuses(4, GET, "gone back to height 10 from 20").await?;
     net.attest(&[1, 2], 20).await?;
-    assert_eq!(net.desk.json(0, GET).await?["height"], 20);
+    assert_eq!(net.workspace.json(0, GET).await?["height"], 20);
     Ok(())
 }
 
@@ -91,7 +93,9 @@ async fn nor_can_it_by_having_a_member_stay_silent_beforehand() -> Result<()> {
     net.attest(&[0, 1], 20).await?;
     rogue::attest(&net.sandbox, 1, 20, rogue::LIE).await?;
     go_back(&mut net).await?;
-    net.desk.refuses(4, &format!("{GET} --collusion 1"), "gone back to height 10 from 20").await
+    net.workspace
+        .refuses(4, &format!("{GET} --collusion 1"), "gone back to height 10 from 20")
+        .await
 }
 
 #[tokio::test]
@@ -122,14 +126,14 @@ async fn one_members_invented_height_does_not_refuse_a_client_for_ever() -> Resu
         let rotated = porthole_board::Key::generate();
         net.sandbox.anvil.fund(rotated.account(), 1).await?;
         net.enact(&format!("rotate Org{}MSP {}", member + 1, rotated.account())).await?;
-        net.desk.write(&format!("Org{}MSP/member.key", member + 1), rotated.expose_hex())?;
+        net.workspace.write(&format!("Org{}MSP/member.key", member + 1), rotated.expose_hex())?;
         net.sandbox.trust.members[member].address = rotated.account();
         net.sandbox.members[member].key = rotated;
     }
     net.save_trust()?;
     let net = net.started().await?;
     for flags in ["", "--collusion 1", "--collusion 0"] {
-        assert_eq!(net.desk.json(0, &format!("{GET} {flags}")).await?["height"], 20);
+        assert_eq!(net.workspace.json(0, &format!("{GET} {flags}")).await?["height"], 20);
     }
     Ok(())
 }
@@ -139,7 +143,7 @@ async fn a_member_whose_peer_is_syncing_again_does_not_call_an_old_view_current(
     let mut net = Net::deploy(20, pair).await?;
     net.attest(&[0, 1], 10).await?;
     net.attest(&[0], 20).await?;
-    let mut syncing = JsonLedger::create(&net.desk.path("syncing.jsonl"))?;
+    let mut syncing = JsonLedger::create(&net.workspace.path("syncing.jsonl"))?;
     syncing.grow_to(10)?;
     net.sandbox.members[0].follow(syncing.path())?;
     net.sandbox.members[0].start()?;
@@ -147,7 +151,7 @@ async fn a_member_whose_peer_is_syncing_again_does_not_call_an_old_view_current(
     // The other member goes on calling height 10 current.
     tokio::time::sleep(std::time::Duration::from_secs(5)).await;
     net.attest(&[1], 10).await?;
-    net.desk
+    net.workspace
         .refuses(4, &format!("{GET} --max-age 4s"), "height 10 was last known to be current")
         .await
 }

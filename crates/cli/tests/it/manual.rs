@@ -4,21 +4,21 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use porthole_harness::manual::{Page, pages};
-use porthole_harness::{Run, parameters, rogue};
-use porthole_sandbox::Sandbox;
-use porthole_testkit::Recording;
+use porthole_devnet::Sandbox;
+use porthole_fake_peer::Recording;
+use porthole_scenarios::manual::{Page, pages};
+use porthole_scenarios::{Run, parameters, rogue};
 
 use crate::devnet::Devnet;
-use crate::fixture::{Desk, PATIENCE, PROGRAM, repository, says};
+use crate::fixture::{PATIENCE, PROGRAM, Workspace, repository, says};
 
 #[tokio::test]
 async fn the_examples_that_use_the_sandbox_run_as_written() -> Result<()> {
-    let (desk, trade, pages) = (Desk::new()?, Recording::trade(), pages()?);
-    std::os::unix::fs::symlink(trade.path(""), desk.path("trade"))?;
+    let (workspace, trade, pages) = (Workspace::new()?, Recording::trade(), pages()?);
+    std::os::unix::fs::symlink(trade.path(""), workspace.path("trade"))?;
     let devnet =
         pages[0].commands("porthole devnet").next().context("the README starts no sandbox")?;
-    let _devnet = Devnet::start(&desk, devnet).await?;
+    let _devnet = Devnet::start(&workspace, devnet).await?;
 
     let lines = pages.iter().flat_map(|page| page.commands("porthole"));
     let lines: Vec<_> =
@@ -28,13 +28,13 @@ async fn the_examples_that_use_the_sandbox_run_as_written() -> Result<()> {
         let (arguments, comment) = line.split_once('#').unwrap_or((line, ""));
         let status =
             comment.trim().strip_prefix("exit ").map_or(Ok(0), |rest| rest[..1].parse())?;
-        desk.run(status, arguments).await?;
+        workspace.run(status, arguments).await?;
     }
     for example in ["read", "watch"] {
         let mut command = tokio::process::Command::new(
             Path::new(PROGRAM).with_file_name("examples").join(example),
         );
-        command.arg(desk.path("sandbox/trust.toml")).args(["trade", "trade-0001"]);
+        command.arg(workspace.path("sandbox/trust.toml")).args(["trade", "trade-0001"]);
         let run =
             Run::of(&mut command).await.context("`cargo test --workspace` builds the examples")?;
         says(&run.stdout, "height 48")?;
@@ -48,21 +48,21 @@ fn page(name: &str) -> Result<Page> {
 
 #[tokio::test]
 async fn the_page_on_disputes_settles_one() -> Result<()> {
-    let (desk, trade) = (Desk::new()?, Recording::trade());
-    std::os::unix::fs::symlink(trade.path("blocks"), desk.path("org1-blocks"))?;
-    let mut sandbox = Sandbox::deploy(&desk.plan(parameters(&trade.path("blocks"))?)).await?;
+    let (workspace, trade) = (Workspace::new()?, Recording::trade());
+    std::os::unix::fs::symlink(trade.path("blocks"), workspace.path("org1-blocks"))?;
+    let mut sandbox = Sandbox::deploy(&workspace.plan(parameters(&trade.path("blocks"))?)).await?;
     rogue::attest(&sandbox, 2, 44, rogue::LIE).await?;
     sandbox.start_all(&trade.path("blocks"), "")?;
     sandbox
-        .until(PATIENCE, async || desk.run(5, "get --trust trust.toml trade trade-0001").await)
+        .until(PATIENCE, async || workspace.run(5, "get --trust trust.toml trade trade-0001").await)
         .await?;
 
     for line in page("disputes.md")?.commands("porthole") {
-        let run = desk.run_in_shell("", line).await?;
+        let run = workspace.run_in_shell("", line).await?;
         assert_eq!(run.status, 0, "{line}: {}", run.stderr);
     }
     says(
-        &desk.read("org1.digests")?,
+        &workspace.read("org1.digests")?,
         &format!("44 {:x}", rogue::disputes(&sandbox).await?[0].claimed),
     )?;
     sandbox.trust.members.pop();
@@ -71,9 +71,9 @@ async fn the_page_on_disputes_settles_one() -> Result<()> {
 
 #[test]
 fn the_trust_file_on_the_reading_page_opens() -> Result<()> {
-    let (desk, page) = (Desk::new()?, page("reading.md")?);
-    desk.write("trust.toml", page.blocks("toml").next().context("no trust file")?)?;
-    assert_eq!(porthole_board::Trust::load(&desk.path("trust.toml"))?.agents.len(), 1);
+    let (workspace, page) = (Workspace::new()?, page("reading.md")?);
+    workspace.write("trust.toml", page.blocks("toml").next().context("no trust file")?)?;
+    assert_eq!(porthole_board::Trust::load(&workspace.path("trust.toml"))?.agents.len(), 1);
     Ok(())
 }
 

@@ -4,10 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
-use porthole_testkit::Recording;
+use porthole_fake_peer::Recording;
 use serde_json::{Value, json};
 
-use crate::fixture::{Desk, repository, says};
+use crate::fixture::{Workspace, repository, says};
 
 /// The peer's own snapshot, in the fields that `facts` prints.
 fn snapshot(file: &Path, kind: &str) -> Result<Vec<Value>> {
@@ -25,13 +25,13 @@ fn snapshot(file: &Path, kind: &str) -> Result<Vec<Value>> {
 }
 
 async fn compare_with_peer(recording: &Recording, blocks: impl Iterator<Item = u64>) -> Result<()> {
-    let desk = Desk::new()?;
+    let workspace = Workspace::new()?;
     for block in blocks {
         let mut expected = snapshot(&recording.path(&format!("state-{block}.jsonl")), "state")?;
         expected.extend(snapshot(&recording.path(&format!("private-{block}.jsonl")), "private")?);
         for source in ["blocks", "blockfile_000000"].map(|name| recording.path(name)) {
             let command = format!("facts --blocks {} --height {}", source.display(), block + 1);
-            let mut facts = desk.run(0, &command).await?.json_lines()?;
+            let mut facts = workspace.run(0, &command).await?.json_lines()?;
             facts.retain(|fact| fact["kind"] == "state" || fact["kind"] == "private");
             assert_eq!(facts, expected, "{command}");
         }
@@ -51,32 +51,33 @@ async fn facts_equal_the_peers_snapshots_of_edge_at_every_height() -> Result<()>
 
 #[tokio::test]
 async fn digests_come_at_each_multiple_and_at_the_end_whatever_else_was_asked() -> Result<()> {
-    let (desk, trade) = (Desk::new()?, Recording::trade());
+    let (workspace, trade) = (Workspace::new()?, Recording::trade());
     let digest = format!("digest --json --blocks {}", trade.path("blocks").display());
-    let lines = desk.run(0, &format!("{digest} --every 20")).await?.json_lines()?;
+    let lines = workspace.run(0, &format!("{digest} --every 20")).await?.json_lines()?;
     assert_eq!(lines.iter().map(|line| &line["height"]).collect::<Vec<_>>(), [20, 40, 48]);
-    assert_eq!(desk.run(0, &digest).await?.json_lines()?, lines[2..]);
+    assert_eq!(workspace.run(0, &digest).await?.json_lines()?, lines[2..]);
     assert_eq!(
-        desk.run(0, &format!("{digest} --height 40 --every 20")).await?.json_lines()?,
+        workspace.run(0, &format!("{digest} --height 40 --every 20")).await?.json_lines()?,
         lines[..2]
     );
 
-    desk.refuses(1, &format!("{digest} --height 49"), "the ledger has 48 blocks").await?;
-    desk.refuses(2, &format!("{digest} --every 0"), "--every").await
+    workspace.refuses(1, &format!("{digest} --height 49"), "the ledger has 48 blocks").await?;
+    workspace.refuses(2, &format!("{digest} --every 0"), "--every").await
 }
 
 #[tokio::test]
 async fn scope_and_transactions_change_what_is_committed() -> Result<()> {
-    let (desk, trade) = (Desk::new()?, Recording::trade());
+    let (workspace, trade) = (Workspace::new()?, Recording::trade());
     let flags = format!(
         "--blocks {} --scope trade:trade-000 --transactions",
         trade.path("blocks").display()
     );
-    let facts = desk.run(0, &format!("facts {flags}")).await?.json_lines()?;
+    let facts = workspace.run(0, &format!("facts {flags}")).await?.json_lines()?;
     let count = |kind| facts.iter().filter(|fact| fact["kind"] == kind).count();
     assert_eq!([count("state"), count("private"), count("transaction")], [9, 0, 135]);
 
-    let table: toml::Table = desk.run(0, &format!("parameters {flags}")).await?.stdout.parse()?;
+    let table: toml::Table =
+        workspace.run(0, &format!("parameters {flags}")).await?.stdout.parse()?;
     assert_eq!(
         json!(table["parameters"]["scope"]),
         json!([{ "namespace": "trade", "key_prefix": "trade-000" }])
@@ -86,22 +87,27 @@ async fn scope_and_transactions_change_what_is_committed() -> Result<()> {
 
 #[tokio::test]
 async fn a_bad_block_is_named_and_nothing_is_printed() -> Result<()> {
-    let (desk, edge) = (Desk::new()?, Recording::edge());
+    let (workspace, edge) = (Workspace::new()?, Recording::edge());
     fs::copy(edge.path("orderer-000008.block"), edge.path("blocks/000008.block"))?;
-    let run = desk.run(1, &format!("digest --blocks {}", edge.path("blocks").display())).await?;
+    let run =
+        workspace.run(1, &format!("digest --blocks {}", edge.path("blocks").display())).await?;
     assert_eq!(run.stdout, "");
     says(&run.stderr, "block 8")
 }
 
 #[tokio::test]
 async fn input_past_a_limit_is_refused_under_a_memory_cap() -> Result<()> {
-    let desk = Desk::new()?;
-    fs::create_dir(desk.path("blocks"))?;
-    fs::copy(Recording::trade().path("blocks/000000.block"), desk.path("blocks/0.block"))?;
+    let workspace = Workspace::new()?;
+    fs::create_dir(workspace.path("blocks"))?;
+    fs::copy(Recording::trade().path("blocks/000000.block"), workspace.path("blocks/0.block"))?;
     for name in ["huge.json", "huge.jsonl", "blocks/0.block", "huge.toml"] {
-        fs::File::options().create(true).append(true).open(desk.path(name))?.set_len(64 << 30)?;
+        fs::File::options()
+            .create(true)
+            .append(true)
+            .open(workspace.path(name))?
+            .set_len(64 << 30)?;
     }
-    desk.write("blockfile_000000", [0xff, 0xff, 0xff, 0xff, 0xff, 0x7f, 0])?;
+    workspace.write("blockfile_000000", [0xff, 0xff, 0xff, 0xff, 0xff, 0x7f, 0])?;
     let verify = format!("verify --digest {}", "00".repeat(32));
     for (status, arguments) in [
         (6, format!("{verify} huge.json")),
@@ -111,7 +117,7 @@ async fn input_past_a_limit_is_refused_under_a_memory_cap() -> Result<()> {
         (1, "digest --blocks blockfile_000000".into()),
         (1, "board --trust huge.toml".into()),
     ] {
-        let run = desk.run_limited("-d 400000", &arguments).await?;
+        let run = workspace.run_limited("-d 400000", &arguments).await?;
         assert_eq!(run.status, status, "{arguments}: {}", run.stderr);
         says(&run.stderr, "limit")?;
     }
@@ -120,16 +126,16 @@ async fn input_past_a_limit_is_refused_under_a_memory_cap() -> Result<()> {
 
 #[tokio::test]
 async fn a_missing_file_is_not_an_invalid_proof_but_a_malformed_one_is() -> Result<()> {
-    let (desk, verify) = (Desk::new()?, format!("verify --digest 0x{}", "AB".repeat(32)));
-    desk.refuses(1, &format!("{verify} proof.json"), "proof.json").await?;
-    desk.write("proof.json", r#"{"format": 2, "other": true}"#)?;
-    desk.refuses(6, &format!("{verify} proof.json"), "the proof has format 2").await?;
-    desk.refuses(2, "verify proof.json", "--trust").await
+    let (workspace, verify) = (Workspace::new()?, format!("verify --digest 0x{}", "AB".repeat(32)));
+    workspace.refuses(1, &format!("{verify} proof.json"), "proof.json").await?;
+    workspace.write("proof.json", r#"{"format": 2, "other": true}"#)?;
+    workspace.refuses(6, &format!("{verify} proof.json"), "the proof has format 2").await?;
+    workspace.refuses(2, "verify proof.json", "--trust").await
 }
 
 #[tokio::test]
 async fn an_unclear_question_is_a_usage_error() -> Result<()> {
-    let desk = Desk::new()?;
+    let workspace = Workspace::new()?;
     for question in [
         "",
         "kv",
@@ -140,16 +146,16 @@ async fn an_unclear_question_is_a_usage_error() -> Result<()> {
         "--member Org1MSP --collection shared",
         "kv key --max-age 18446744073709551615",
     ] {
-        desk.refuses(2, &format!("get --trust trust.toml {question}"), "error: ").await?;
+        workspace.refuses(2, &format!("get --trust trust.toml {question}"), "error: ").await?;
     }
     Ok(())
 }
 
 #[tokio::test]
 async fn completions_know_the_commands() -> Result<()> {
-    let desk = Desk::new()?;
+    let workspace = Workspace::new()?;
     for shell in ["bash", "zsh", "fish"] {
-        says(&desk.run(0, &format!("completions {shell}")).await?.stdout, "max-age")?;
+        says(&workspace.run(0, &format!("completions {shell}")).await?.stdout, "max-age")?;
     }
     Ok(())
 }

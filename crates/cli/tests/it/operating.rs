@@ -4,32 +4,32 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
 use anyhow::{Context, Result};
-use porthole_harness::{JsonLedger, Run, rogue};
-use porthole_sandbox::free_address;
+use porthole_devnet::free_address;
+use porthole_scenarios::{JsonLedger, Run, rogue};
 use serde_json::Value;
 
-use crate::fixture::{Desk, GET, Net, PATIENCE, http, repository, says};
+use crate::fixture::{GET, Net, PATIENCE, Workspace, http, repository, says};
 
 const CHECK: &str = "agent check --config Org1MSP/agent.toml --json";
 const RUN: &str = "agent run --config Org1MSP/agent.toml";
 
 async fn failed_checks(net: &Net) -> Result<Vec<String>> {
     net.sandbox.members[0].write_settings()?;
-    let findings = net.desk.run(1, CHECK).await?.json_lines()?;
+    let findings = net.workspace.run(1, CHECK).await?.json_lines()?;
     let failed = findings.iter().filter(|finding| finding["verdict"] == "failed");
     Ok(failed.map(|finding| finding["check"].as_str().unwrap_or_default().to_owned()).collect())
 }
 
 #[tokio::test]
 async fn init_writes_private_files_and_never_replaces_a_key() -> Result<()> {
-    let desk = Desk::new()?;
-    desk.run(0, "agent init --dir a").await?;
+    let workspace = Workspace::new()?;
+    workspace.run(0, "agent init --dir a").await?;
     for file in ["a/agent.toml", "a/keystore.json", "a/keystore.password"] {
-        assert_eq!(fs::metadata(desk.path(file))?.permissions().mode() & 0o077, 0, "{file}");
+        assert_eq!(fs::metadata(workspace.path(file))?.permissions().mode() & 0o077, 0, "{file}");
     }
-    let keystore = desk.read("a/keystore.json")?;
-    desk.refuses(1, "agent init --dir a", "exists already").await?;
-    assert_eq!(desk.read("a/keystore.json")?, keystore);
+    let keystore = workspace.read("a/keystore.json")?;
+    workspace.refuses(1, "agent init --dir a", "exists already").await?;
+    assert_eq!(workspace.read("a/keystore.json")?, keystore);
     Ok(())
 }
 
@@ -37,7 +37,7 @@ async fn init_writes_private_files_and_never_replaces_a_key() -> Result<()> {
 async fn the_key_may_come_from_a_keystore_or_the_environment() -> Result<()> {
     let mut net = Net::alone(1).await?;
     let key = net.sandbox.members[0].key.clone();
-    net.desk.write(
+    net.workspace.write(
         "Org1MSP/keystore.json",
         key.to_keystore("open sesame").map_err(anyhow::Error::msg)?,
     )?;
@@ -47,7 +47,7 @@ async fn the_key_may_come_from_a_keystore_or_the_environment() -> Result<()> {
     ] {
         net.sandbox.members[0].settings["ethereum"]["key"] = setting.parse::<toml::Table>()?.into();
         assert_eq!(failed_checks(&net).await?, ["key"]);
-        let run = Run::of(net.desk.porthole.command(CHECK).env(variable, secret)).await?;
+        let run = Run::of(net.workspace.porthole.command(CHECK).env(variable, secret)).await?;
         assert_eq!(run.status, 0, "{}", run.stdout);
     }
     Ok(())
@@ -58,34 +58,34 @@ async fn check_finds_each_fault_and_a_misconfigured_agent_spends_nothing() -> Re
     let mut net = Net::alone(10).await?;
     let (trust, account) = (net.sandbox.trust.clone(), net.sandbox.members[0].key.account());
     net.sandbox.members[0].write_settings()?;
-    let findings = net.desk.run(0, CHECK).await?.json_lines()?;
+    let findings = net.workspace.run(0, CHECK).await?.json_lines()?;
     let checks: Vec<_> = findings.iter().map(|finding| &finding["check"]).collect();
     assert_eq!(checks, ["ledger", "api", "rpc", "key", "board", "membership", "balance"]);
 
     net.sandbox.trust.chain_id = 1;
     net.save_trust()?;
     assert_eq!(failed_checks(&net).await?, ["rpc"]);
-    net.desk.refuses(1, RUN, "but `chain_id` is 1").await?;
+    net.workspace.refuses(1, RUN, "but `chain_id` is 1").await?;
 
     net.sandbox.trust = trust.clone();
     net.sandbox.trust.parameters = trust.parameters.clone().with_transactions(true);
     net.save_trust()?;
     assert_eq!(failed_checks(&net).await?, ["board"]);
-    net.desk.refuses(1, RUN, "the store was made with other parameters").await?;
-    fs::remove_dir_all(net.desk.path("Org1MSP/store"))?;
-    net.desk.refuses(1, RUN, "the board's parameters hash is").await?;
-    fs::remove_dir_all(net.desk.path("Org1MSP/store"))?;
+    net.workspace.refuses(1, RUN, "the store was made with other parameters").await?;
+    fs::remove_dir_all(net.workspace.path("Org1MSP/store"))?;
+    net.workspace.refuses(1, RUN, "the board's parameters hash is").await?;
+    fs::remove_dir_all(net.workspace.path("Org1MSP/store"))?;
 
     net.sandbox.trust = trust;
     net.save_trust()?;
-    net.desk.write("other.jsonl", "{\"block\": 0, \"writes\": []}\n")?;
-    net.sandbox.members[0].follow(&net.desk.path("other.jsonl"))?;
+    net.workspace.write("other.jsonl", "{\"block\": 0, \"writes\": []}\n")?;
+    net.sandbox.members[0].follow(&net.workspace.path("other.jsonl"))?;
     assert_eq!(failed_checks(&net).await?, ["ledger"]);
-    net.desk.refuses(1, RUN, "genesis block").await?;
+    net.workspace.refuses(1, RUN, "genesis block").await?;
     assert_eq!(rogue::latest(&net.sandbox).await?.nonce(account).await?, 0);
 
     net.sandbox.members[0].follow(net.ledger.path())?;
-    net.desk.write("Org1MSP/member.key", porthole_board::Key::generate().expose_hex())?;
+    net.workspace.write("Org1MSP/member.key", porthole_board::Key::generate().expose_hex())?;
     assert_eq!(failed_checks(&net).await?, ["membership", "balance"]);
     Ok(())
 }
@@ -96,7 +96,7 @@ async fn metrics_and_logs_tell_the_agents_state_and_sigterm_ends_it_cleanly() ->
     net.sandbox.members[0]
         .configure(&format!("metrics.listen = '{metrics}'\nlog.format = 'json'"))?;
     let mut net = net.started().await?;
-    net.desk.run(0, GET).await?;
+    net.workspace.run(0, GET).await?;
     let scrape = async || {
         let text = http()?.get(format!("http://{metrics}/metrics")).send().await?.text().await?;
         for line in [
@@ -126,7 +126,7 @@ async fn metrics_and_logs_tell_the_agents_state_and_sigterm_ends_it_cleanly() ->
 
     assert!(net.sandbox.members[0].stop().await?.context("no agent")?.success());
     let log: Vec<Value> = net
-        .desk
+        .workspace
         .read("Org1MSP/agent.log")?
         .lines()
         .map(serde_json::from_str)
@@ -161,5 +161,5 @@ async fn a_ledger_that_forks_stops_the_agent_with_the_block() -> Result<()> {
     let mut fork = JsonLedger::create(net.ledger.path())?;
     fork.append([("acct-0".into(), None)])?;
     fork.grow_to(12)?;
-    net.desk.refuses(1, RUN, "block 9").await
+    net.workspace.refuses(1, RUN, "block 9").await
 }

@@ -3,14 +3,14 @@
 use std::process::Stdio;
 
 use anyhow::{Context, Result};
-use porthole_harness::{parameters, rogue};
-use porthole_sandbox::Sandbox;
-use porthole_testkit::{Behaviour, Peer, Recording};
+use porthole_devnet::Sandbox;
+use porthole_fake_peer::{Behaviour, Peer, Recording};
+use porthole_scenarios::{parameters, rogue};
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::time::timeout;
 
-use crate::fixture::{Desk, GET, Net, PATIENCE, head};
+use crate::fixture::{GET, Net, PATIENCE, Workspace, head};
 
 #[tokio::test]
 async fn subcommittees_take_turns_and_a_late_member_is_covered_for() -> Result<()> {
@@ -40,7 +40,7 @@ async fn subcommittees_take_turns_and_a_late_member_is_covered_for() -> Result<(
 
 #[tokio::test]
 async fn an_agent_follows_a_peer_through_dropped_streams_and_its_own_restart() -> Result<()> {
-    let (desk, trade) = (Desk::new()?, Recording::trade());
+    let (workspace, trade) = (Workspace::new()?, Recording::trade());
     let behaviour = Behaviour {
         height: Some(11),
         mutual_tls: true,
@@ -48,28 +48,28 @@ async fn an_agent_follows_a_peer_through_dropped_streams_and_its_own_restart() -
         ..Behaviour::default()
     };
     let peer = Peer::replay(&trade.path("blocks"), behaviour);
-    let mut plan = desk.plan(parameters(&trade.path("blocks"))?);
+    let mut plan = workspace.plan(parameters(&trade.path("blocks"))?);
     plan.members = 1;
     let mut sandbox = Sandbox::deploy(&plan).await?;
     sandbox.members[0].configure(&peer.ledger_toml())?;
     sandbox.members[0].start()?;
     sandbox.endorsed(11, PATIENCE).await?;
-    desk.run(0, "agent check --config Org1MSP/agent.toml").await?;
+    workspace.run(0, "agent check --config Org1MSP/agent.toml").await?;
 
     sandbox.members[0].start()?;
     peer.release(48);
     let view = sandbox.endorsed(48, PATIENCE).await?;
     let offline =
-        desk.json(0, &format!("digest --blocks {}", trade.path("blocks").display())).await?;
+        workspace.json(0, &format!("digest --blocks {}", trade.path("blocks").display())).await?;
     assert_eq!(offline["digest"], view.digest.to_string());
     assert_eq!(peer.stream_starts().borrow().iter().filter(|&&start| start == 0).count(), 1);
-    desk.run(3, "get --trust trust.toml trade trade-0016 --max-age 1h").await.map(drop)
+    workspace.run(3, "get --trust trust.toml trade trade-0016 --max-age 1h").await.map(drop)
 }
 
 #[tokio::test]
 async fn following_the_board_shows_each_event() -> Result<()> {
     let net = Net::deploy(10, |_| {}).await?;
-    let mut command = net.desk.porthole.command("board --trust trust.toml --follow --json");
+    let mut command = net.workspace.porthole.command("board --trust trust.toml --follow --json");
     let mut follower = command.stdout(Stdio::piped()).spawn()?;
     let mut lines = BufReader::new(follower.stdout.take().context("no output")?).lines();
     let mut next = async || -> Result<Value> {

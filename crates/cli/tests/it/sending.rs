@@ -6,12 +6,12 @@ use alloy_consensus::{Transaction, TxEnvelope};
 use alloy_eips::Decodable2718;
 use anyhow::{Context, Result};
 use porthole_board::{Account, BlockTag, FeeCeilings, Key, Order, Receipt, Rpc, Sender};
-use porthole_harness::{Fault, Proxy};
+use porthole_devnet::Anvil;
 use porthole_proof::hex;
-use porthole_sandbox::Anvil;
+use porthole_scenarios::{Fault, Proxy};
 use serde_json::json;
 
-use crate::fixture::{Desk, PATIENCE, says};
+use crate::fixture::{PATIENCE, Workspace, says};
 
 const GWEI: u128 = 1_000_000_000;
 const CEILINGS: FeeCeilings = FeeCeilings { routine: 5 * GWEI, urgent: 20 * GWEI };
@@ -23,7 +23,7 @@ struct Pool {
     proxy: Proxy,
     rpc: Rpc,
     key: Key,
-    desk: Desk,
+    workspace: Workspace,
 }
 
 fn order(purpose: &str, urgent: bool) -> Order {
@@ -37,13 +37,13 @@ fn order(purpose: &str, urgent: bool) -> Order {
 
 impl Pool {
     async fn start() -> Result<Self> {
-        let (desk, key) = (Desk::new()?, Key::generate());
-        let anvil = Anvil::start(&desk.path(""), 31337, 0, None).await?;
+        let (workspace, key) = (Workspace::new()?, Key::generate());
+        let anvil = Anvil::start(&workspace.path(""), 31337, 0, None).await?;
         anvil.fund(key.account(), 1).await?;
         anvil.command("anvil_mine", json!([1])).await?;
         anvil.command("evm_setAutomine", json!([false])).await?;
         let proxy = Proxy::start(&anvil.endpoint).await?;
-        Ok(Self { rpc: Rpc::new(&[proxy.endpoint()?], 31337)?, anvil, proxy, key, desk })
+        Ok(Self { rpc: Rpc::new(&[proxy.endpoint()?], 31337)?, anvil, proxy, key, workspace })
     }
 
     fn sender(&self, bump_after: Duration) -> Sender {
@@ -120,7 +120,7 @@ async fn a_pending_offer_is_given_time_except_by_a_dispute() -> Result<()> {
 async fn the_last_offer_is_outbid_after_a_restart() -> Result<()> {
     let pool = Pool::start().await?;
     for _ in 0..3 {
-        let mut restarted = pool.sender(NEVER).with_journal(pool.desk.path("journal"));
+        let mut restarted = pool.sender(NEVER).with_journal(pool.workspace.path("journal"));
         pool.offer(&mut restarted, &order("attest", false)).await?;
     }
     let sent = pool.sent()?;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use porthole_harness::rogue;
+use porthole_scenarios::rogue;
 
 use crate::fixture::{Net, PATIENCE, says};
 
@@ -36,7 +36,7 @@ async fn a_full_disk_stops_the_agent_and_loses_nothing() -> Result<()> {
     for block in 0..20 {
         net.ledger.append([(format!("large-{block}"), Some("x".repeat(400_000)))])?;
     }
-    let run = net.desk.run_limited("-f 8000", RUN).await?;
+    let run = net.workspace.run_limited("-f 8000", RUN).await?;
     assert_eq!(run.status, 1);
     says(&run.stderr, "File too large")?;
     reaches_the_true_digest(net).await
@@ -45,6 +45,6 @@ async fn a_full_disk_stops_the_agent_and_loses_nothing() -> Result<()> {
 #[tokio::test]
 async fn a_second_agent_on_the_same_store_is_refused() -> Result<()> {
     let mut net = Net::alone(10).await?.started().await?;
-    net.desk.refuses(1, RUN, "the store is in use by another process").await?;
+    net.workspace.refuses(1, RUN, "the store is in use by another process").await?;
     net.grow_to(20).await
 }

@@ -26,12 +26,12 @@ async fn agent(
 #[tokio::test]
 async fn a_lying_agent_is_named_and_the_next_one_asked() -> Result<()> {
     let mut net = Net::alone(10).await?.started().await?;
-    net.desk.run(0, &format!("{GET} --save stale.json")).await?;
+    net.workspace.run(0, &format!("{GET} --save stale.json")).await?;
     net.grow_to(20).await?;
-    net.desk.run(0, &format!("{GET} --save true.json")).await?;
-    net.desk.run(3, "get --trust trust.toml bank nobody --save other.json").await?;
+    net.workspace.run(0, &format!("{GET} --save true.json")).await?;
+    net.workspace.run(3, "get --trust trust.toml bank nobody --save other.json").await?;
     let [stale, sound, other] =
-        ["stale.json", "true.json", "other.json"].map(|file| net.desk.read(file));
+        ["stale.json", "true.json", "other.json"].map(|file| net.workspace.read(file));
     let (stale, sound, other) = (stale?, sound?, other?);
     let value = |text: &str| format!(r#""value_hex": "{}""#, hex::encode(text));
 
@@ -55,11 +55,11 @@ async fn a_lying_agent_is_named_and_the_next_one_asked() -> Result<()> {
         let named = format!("agent {}: ", liar.url);
         net.sandbox.trust.agents = vec![liar];
         net.save_trust()?;
-        net.desk.refuses(6, GET, cause).await?;
+        net.workspace.refuses(6, GET, cause).await?;
 
         net.sandbox.trust.agents.push(honest.clone());
         net.save_trust()?;
-        let run = net.desk.run(0, &format!("{GET} --json")).await?;
+        let run = net.workspace.run(0, &format!("{GET} --json")).await?;
         assert_eq!(run.value()?, b"19");
         says(&run.stderr, &named)?;
     }
@@ -81,7 +81,7 @@ async fn an_agent_that_gives_no_proof_proves_nothing_and_does_no_harm() -> Resul
         agent(endless).await?,
     ];
     net.save_trust()?;
-    let run = net.desk.run_limited("-d 400000", GET).await?;
+    let run = net.workspace.run_limited("-d 400000", GET).await?;
     assert_eq!(run.status, 1);
     [r"404 Not Found: absent\u{1b}[2J", "307 Temporary Redirect", "larger than the limit"]
         .iter()

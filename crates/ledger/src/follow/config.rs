@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use porthole_text::{beside, trimmed};
+use porthole_files::{beside, trimmed};
 use serde::Deserialize;
 
 use super::currency::Currency;
@@ -104,5 +104,5 @@ pub(super) fn refuse(name: &'static str, cause: impl ToString) -> Error {
 }
 
 fn duration<'de, D: serde::Deserializer<'de>>(setting: D) -> Result<Option<Duration>, D::Error> {
-    trimmed::parse::<_, humantime::Duration>(setting).map(|duration| Some(duration.into()))
+    porthole_files::duration::deserialize(setting).map(Some)
 }

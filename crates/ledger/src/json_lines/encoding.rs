@@ -13,7 +13,7 @@ pub(super) enum Encoding {
 }
 
 impl Encoding {
-    /// By the rule of `porthole_text::decode`: a byte-order mark, or else a zero beside ASCII.
+    /// By the rule of `porthole_files::decode`: a byte-order mark, or else a zero beside ASCII.
     pub(super) fn detect(start: [u8; 2]) -> Self {
         match start {
             [0xff, 0xfe] | [1..=0x7f, 0] => Self::Utf16 { unit: u16::from_le_bytes },

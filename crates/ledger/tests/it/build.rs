@@ -1,7 +1,7 @@
 //! Makes Fabric blocks of kinds that the recordings lack.
 
+use porthole_fake_peer::protos::{Block, BlockHeader, Entries};
 use porthole_proof::Hash;
-use porthole_testkit::protos::{Block, BlockHeader, Entries};
 use prost::encoding::encode_varint;
 use tempfile::TempDir;
 

@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::Path;
 
+use porthole_fake_peer::Recording;
+use porthole_fake_peer::protos::Block;
 use porthole_ledger::{Error, Files};
-use porthole_testkit::Recording;
-use porthole_testkit::protos::Block;
 use tempfile::TempDir;
 
 use crate::build::{record, varint};

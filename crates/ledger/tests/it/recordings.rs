@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
+use porthole_fake_peer::Recording;
 use porthole_ledger::Files;
 use porthole_proof::{Address, Hash, LedgerKind, hex};
-use porthole_testkit::Recording;
 use serde_json::{Value, json};
 
 use crate::model::Model;
@@ -157,6 +157,6 @@ fn a_doctored_flag_passes_every_check_and_changes_the_state() {
         model.facts.contains_key(&Address::state("kv", "never-mvcc"))
     };
     assert!(!holds_the_losers_write());
-    porthole_testkit::flag_valid(&edge.path("blocks/000008.block"), 1);
+    porthole_fake_peer::flag_valid(&edge.path("blocks/000008.block"), 1);
     assert!(holds_the_losers_write());
 }

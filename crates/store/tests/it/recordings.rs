@@ -2,9 +2,9 @@
 
 use std::fs;
 
+use porthole_fake_peer::Recording;
 use porthole_ledger::Files;
 use porthole_proof::{Address, Fact, Hash, Parameters, hex};
-use porthole_testkit::Recording;
 use serde_json::{Value, json};
 
 use crate::ledgers::{self, store_of};

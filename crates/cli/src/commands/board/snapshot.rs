@@ -8,7 +8,7 @@ use porthole_client::CounterClaim;
 use porthole_proof::Hash;
 use serde::Serialize;
 
-use crate::commands::roll::Roll;
+use crate::member_names::MemberNames;
 
 /// After a long outage, `--follow` skips all but this many of the views that it missed.
 const MAX_VIEWS: u32 = 2000;
@@ -75,7 +75,7 @@ impl Snapshot {
 
     async fn at(chain: &Pinned, trust: &Trust, first: impl Fn(u32) -> u32) -> Result<Self, Error> {
         let board = Board::new(chain, trust.board);
-        let roll = Roll::read(&board.committee().await?).await?;
+        let roll = MemberNames::read(&board.committee().await?).await?;
         let (count, segment) = (board.view_count().await?, board.current_segment().await?);
         let mut reader = Reader { board, roll, segments: BTreeMap::new() };
 
@@ -112,7 +112,7 @@ impl Snapshot {
 
 struct Reader<'a> {
     board: Board<'a, Pinned>,
-    roll: Roll,
+    roll: MemberNames,
     /// Each with the progress of everyone on the roll.
     segments: BTreeMap<u32, (Segment, Vec<Progress>)>,
 }

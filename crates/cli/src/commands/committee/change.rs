@@ -10,7 +10,7 @@ use porthole_board::abi::{Governance, Member, Policy, Strategy};
 use porthole_board::{Account, Board, Pinned, parse_account};
 
 use super::Voter;
-use crate::commands::flags::{HexBytes, duration};
+use crate::flags::{HexBytes, duration};
 
 #[derive(Subcommand)]
 pub(crate) enum Change {

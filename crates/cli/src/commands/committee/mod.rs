@@ -13,7 +13,7 @@ use porthole_board::abi::ManagementCommittee::{Proposed, approveCall, executeCal
 use porthole_board::{BlockTag, Board, Key, Order, Pinned, Rpc, Trust};
 
 use self::change::Change;
-use super::flags::{RPC_HELP, SendFlags, sending_rpc};
+use crate::flags::{RPC_HELP, SendFlags, sending_rpc};
 use crate::output;
 
 #[derive(Subcommand)]

@@ -10,12 +10,12 @@ use porthole_board::abi::ManagementCommittee::{
 };
 use porthole_board::abi::{Governance, Policy, Proposal, bounded};
 use porthole_board::{BlockTag, Board, Committee, Pinned, Rpc, Trust, unix_now};
+use porthole_files::excerpt;
 use porthole_proof::hex;
-use porthole_text::excerpt;
 use serde::Serialize;
 use serde_json::json;
 
-use crate::commands::roll::Roll;
+use crate::member_names::MemberNames;
 use crate::output::{self, rough};
 
 const RECENT_PROPOSALS: u32 = 50;
@@ -35,7 +35,7 @@ pub(super) async fn committee(trust: &Trust, as_json: bool) -> Result<()> {
     let chain = Rpc::new(&trust.rpc, trust.chain_id)?.at(BlockTag::Latest).await?;
     let committee = Board::new(&chain, trust.board).committee().await?;
     let (roll, policy, governance, count) = tokio::try_join!(
-        Roll::read(&committee),
+        MemberNames::read(&committee),
         committee.policy(),
         committee.governance(),
         committee.proposal_count()
@@ -79,14 +79,14 @@ pub(super) async fn committee(trust: &Trust, as_json: bool) -> Result<()> {
 pub(super) async fn proposal(rpc: &Rpc, trust: &Trust, id: u32) -> Result<ProposalRow> {
     let chain = rpc.at(BlockTag::Latest).await?;
     let committee = Board::new(&chain, trust.board).committee().await?;
-    ProposalRow::read(&chain, &committee, &Roll::read(&committee).await?, id).await
+    ProposalRow::read(&chain, &committee, &MemberNames::read(&committee).await?, id).await
 }
 
 impl ProposalRow {
     async fn read(
         chain: &Pinned,
         committee: &Committee<'_, Pinned>,
-        roll: &Roll,
+        roll: &MemberNames,
         id: u32,
     ) -> Result<Self> {
         let proposal = committee.proposal(id).await?;
@@ -128,7 +128,7 @@ impl fmt::Display for ProposalRow {
 }
 
 /// The kinds are numbered as `ActionKind` lists them.
-fn describe(proposal: &Proposal, roll: &Roll) -> Result<String> {
+fn describe(proposal: &Proposal, roll: &MemberNames) -> Result<String> {
     fn decode<C: SolCall>(proposal: &Proposal) -> Result<C> {
         Ok(C::abi_decode_raw_with_config(&proposal.arguments, bounded())?)
     }

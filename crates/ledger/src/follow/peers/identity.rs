@@ -6,8 +6,8 @@ use std::time::SystemTime;
 
 use p384::ecdsa::signature::hazmat::PrehashSigner;
 use p384::pkcs8::{DecodePrivateKey, EncodePublicKey};
+use porthole_files::FileError;
 use porthole_proof::Hash;
-use porthole_text::FileError;
 use rustls::SignatureScheme;
 use rustls::pki_types::PrivateKeyDer;
 use rustls::sign::Signer;

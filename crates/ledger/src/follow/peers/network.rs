@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use porthole_text::beside;
+use porthole_files::beside;
 use tonic::codegen::http::Uri;
 
 use super::identity::Identity;

@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use porthole_text::excerpt;
+use porthole_files::excerpt;
 
 use super::network::Peer;
 use super::request::Seek;

@@ -5,10 +5,10 @@ use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use porthole_fake_peer::Recording;
+use porthole_fake_peer::protos::Block;
 use porthole_ledger::{Error, Follower};
 use porthole_proof::Hash;
-use porthole_testkit::Recording;
-use porthole_testkit::protos::Block;
 use prost::Message;
 use tempfile::TempDir;
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use porthole_testkit::protos::Block;
-use porthole_testkit::{Behaviour, KeyKind, Organisation, Peer, Recording};
+use porthole_fake_peer::protos::Block;
+use porthole_fake_peer::{Behaviour, KeyKind, Organisation, Peer, Recording};
 
 use super::{Expected, fault_with, final_error, fresh_tip, in_time, source};
 use crate::assert_mentions;

@@ -1,9 +1,9 @@
 //! Each way in which a peer can refuse has its own message.
 
+use porthole_fake_peer::protos::Block;
+use porthole_fake_peer::{Behaviour, KeyKind, Organisation, Peer, Recording};
 use porthole_ledger::Error;
 use porthole_proof::Hash;
-use porthole_testkit::protos::Block;
-use porthole_testkit::{Behaviour, KeyKind, Organisation, Peer, Recording};
 
 use super::peers::{at_height, trade};
 use super::{Expected, fault_with, final_error, source};

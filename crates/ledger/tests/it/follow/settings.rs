@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use porthole_fake_peer::{Behaviour, KeyKind, Recording};
 use porthole_ledger::{Error, SourceConfig};
-use porthole_testkit::{Behaviour, KeyKind, Recording};
 
 use super::peers::trade;
 use super::{source, source_beside};

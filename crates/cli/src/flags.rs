@@ -1,0 +1,140 @@
+//! Flags that several commands share.
+
+use std::env;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, ensure};
+use clap::Args;
+use porthole_board::http::Endpoint;
+use porthole_board::{FeeCeilings, Key, KeySource, Rpc, Sender};
+use porthole_client::Policy;
+use porthole_proof::KeyRange;
+
+/// A hosted node's URL holds a secret, so it is not taken as an argument.
+const RPC_VARIABLE: &str = "PORTHOLE_RPC";
+pub(crate) const RPC_HELP: &str =
+    "Set PORTHOLE_RPC to send through another Ethereum node than the file's.";
+
+const WEI_PER_GWEI: u128 = 1_000_000_000;
+const BUMP_AFTER: Duration = Duration::from_secs(36);
+
+/// Bytes given as hex. A bare `Vec` would read to clap as a repeated flag.
+#[derive(Clone)]
+pub(crate) struct HexBytes(pub(crate) Vec<u8>);
+
+impl std::str::FromStr for HexBytes {
+    type Err = porthole_proof::hex::InvalidHex;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        porthole_proof::hex::decode(text).map(Self)
+    }
+}
+
+/// `NAMESPACE[:PREFIX]`
+pub(crate) fn key_range(text: &str) -> Result<KeyRange, &'static str> {
+    let (namespace, prefix) = text.split_once(':').unwrap_or((text, ""));
+    if namespace.is_empty() {
+        return Err("the namespace is empty");
+    }
+    Ok(KeyRange { namespace: namespace.into(), key_prefix: prefix.into() })
+}
+
+/// Such as `90m`, or a bare number of seconds.
+pub(crate) fn duration(text: &str) -> Result<Duration> {
+    let seconds = text.trim().parse().map(Duration::from_secs);
+    let duration =
+        seconds.or_else(|_| porthole_files::duration::parse(text)).map_err(anyhow::Error::msg)?;
+    ensure!(u32::try_from(duration.as_secs()).is_ok(), "that is longer than 136 years");
+    Ok(duration)
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Which view")]
+pub(crate) struct PolicyFlags {
+    /// Consider only the views published up to this Ethereum block
+    #[arg(long, value_name = "N")]
+    at_block: Option<u64>,
+    /// Assume that at most C members collude, and need C+1 endorsements [default: need all]
+    #[arg(long, value_name = "C")]
+    collusion: Option<usize>,
+    /// Need those members' word that the state was current within this time, such as 90m
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    max_age: Option<Duration>,
+    /// Read at Ethereum's latest block, which a reorg may undo, and not at its finalized one
+    #[arg(long)]
+    unfinalized: bool,
+}
+
+impl PolicyFlags {
+    pub(crate) fn policy(&self) -> Policy {
+        let policy =
+            if self.unfinalized { Policy::default().unfinalized() } else { Policy::default() };
+        let policy = self.at_block.into_iter().fold(policy, Policy::at_block);
+        let policy = self.collusion.into_iter().fold(policy, Policy::collusion);
+        self.max_age.into_iter().fold(policy, Policy::max_age)
+    }
+}
+
+#[derive(Args)]
+#[group(id = "key", multiple = false)]
+#[command(next_help_heading = "Sending")]
+struct KeyFlags {
+    /// Sign with this encrypted keystore
+    #[arg(long, value_name = "FILE")]
+    keystore: Option<PathBuf>,
+    /// Sign with the hex key in this file
+    #[arg(long, value_name = "FILE")]
+    key_file: Option<PathBuf>,
+    /// Sign with the hex key in this environment variable
+    #[arg(long, value_name = "NAME")]
+    key_env: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Sending")]
+pub(crate) struct SendFlags {
+    #[command(flatten)]
+    key: KeyFlags,
+    /// The keystore's password [default: from PORTHOLE_KEYSTORE_PASSWORD]
+    #[arg(long, value_name = "FILE", requires = "keystore")]
+    password_file: Option<PathBuf>,
+    /// The most to pay for a unit of gas
+    #[arg(long, value_name = "GWEI", default_value_t = 50)]
+    max_fee_gwei: u64,
+    /// How long to wait for the transaction to be mined
+    #[arg(long, value_name = "TIME", value_parser = duration, default_value = "10m")]
+    pub(crate) timeout: Duration,
+}
+
+impl SendFlags {
+    pub(crate) fn key(&self) -> Result<Key> {
+        let source = KeySource {
+            keystore: self.key.keystore.clone(),
+            password_file: self.password_file.clone(),
+            file: self.key.key_file.clone(),
+            env: self.key.key_env.clone(),
+        };
+        source.load().map_err(anyhow::Error::msg)
+    }
+
+    pub(crate) fn sender(&self, rpc: Rpc, key: Key) -> Sender {
+        let ceiling = u128::from(self.max_fee_gwei) * WEI_PER_GWEI;
+        Sender::new(rpc, key, FeeCeilings { routine: ceiling, urgent: ceiling }, BUMP_AFTER)
+    }
+}
+
+/// The node in the environment, or else `listed`.
+pub(crate) fn sending_rpc(listed: &[Endpoint], chain_id: u64) -> Result<Rpc> {
+    let own = env::var(RPC_VARIABLE)
+        .ok()
+        .filter(|url| !url.is_empty())
+        .map(|url| url.parse::<Endpoint>());
+    match own.transpose().map_err(|cause| anyhow!("{RPC_VARIABLE}: {cause}"))? {
+        Some(own) => Ok(Rpc::new(&[own], chain_id)?),
+        None if listed.is_empty() => {
+            Err(anyhow!("the file lists no Ethereum node; set {RPC_VARIABLE}"))
+        }
+        None => Ok(Rpc::new(listed, chain_id)?),
+    }
+}

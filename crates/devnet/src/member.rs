@@ -1,0 +1,126 @@
+//! One organisation: its key, its agent's settings and the running agent.
+
+use std::fs;
+use std::net::SocketAddr;
+use std::path::{self, Path, PathBuf};
+use std::process::{Command, ExitStatus};
+
+use anyhow::{Context, Result};
+use porthole_board::{AgentEntry, Key, Token};
+use porthole_files::write_secret;
+use porthole_proof::Hash;
+use toml::{Table, Value, toml};
+
+use crate::{Process, free_address, merge};
+
+/// A member of the sandbox, with a folder of its own.
+pub struct Member {
+    /// Its MSP id.
+    pub name: String,
+    /// Its Ethereum key, which is also in `member.key` in its folder.
+    pub key: Key,
+    /// Where its agent's API listens.
+    pub api: SocketAddr,
+    /// Grants every kind of fact.
+    pub token: Token,
+    /// Its agent's settings, which are written out at each start.
+    pub settings: Table,
+    /// Its agent, once started.
+    pub agent: Option<Process>,
+    folder: PathBuf,
+    program: PathBuf,
+}
+
+impl Member {
+    /// Makes the folder `name`, beside the `trust.toml` in `parent`. `program` is `porthole`.
+    pub fn create(program: &Path, parent: &Path, name: &str) -> Result<Self> {
+        let (folder, key, token, api) =
+            (parent.join(name), Key::generate(), Token::generate(), free_address()?);
+        fs::create_dir_all(&folder)?;
+        write_secret(&folder.join("member.key"), &key.expose_hex())?;
+        let settings = format!(
+            r#"
+            format = 1
+            trust = "../trust.toml"
+            store = "store"
+            ethereum = {{ poll_interval = "100ms", bump_after = "3s", min_gap = "0s", key.file = "member.key" }}
+            api.listen = "{api}"
+            [[api.clients]]
+            name = "sandbox"
+            token_sha256 = "{}"
+            requests_per_second = 10_000
+            allow = [
+                {{ kind = "state" }}, {{ kind = "private" }}, {{ kind = "member" }},
+                {{ kind = "policy" }}, {{ kind = "transaction" }},
+            ]
+            "#,
+            Hash::of(token.expose())
+        );
+        let (name, program) = (name.to_owned(), program.to_owned());
+        Ok(Self {
+            name,
+            key,
+            api,
+            token,
+            settings: settings.parse()?,
+            agent: None,
+            folder,
+            program,
+        })
+    }
+
+    /// A file in its folder, such as `agent.toml` or `agent.log`.
+    pub fn path(&self, file: &str) -> PathBuf {
+        self.folder.join(file)
+    }
+
+    /// Merges TOML text into its settings.
+    pub fn configure(&mut self, text: &str) -> Result<()> {
+        merge(&mut self.settings, text)
+    }
+
+    /// Has its agent follow these files, which are the ledger itself and so always current.
+    pub fn follow(&mut self, blocks: &Path) -> Result<()> {
+        let blocks = Value::try_from(path::absolute(blocks)?)?;
+        self.settings
+            .insert("ledger".into(), toml! { blocks = blocks assume_current = true }.into());
+        Ok(())
+    }
+
+    /// Writes `agent.toml`, and returns its path.
+    pub fn write_settings(&self) -> Result<PathBuf> {
+        let path = self.path("agent.toml");
+        fs::write(&path, self.settings.to_string())?;
+        Ok(path)
+    }
+
+    /// Starts its agent, after killing the one that runs.
+    pub fn start(&mut self) -> Result<()> {
+        self.agent = None;
+        let mut command = Command::new(&self.program);
+        command.args(["agent", "run", "--config"]).arg(self.write_settings()?);
+        let agent = Process::spawn(&mut command, &self.path("agent.log"));
+        self.agent = Some(agent.with_context(|| format!("cannot run {}", self.program.display()))?);
+        Ok(())
+    }
+
+    /// Stops its agent with SIGTERM, if it has one.
+    pub async fn stop(&mut self) -> Result<Option<ExitStatus>> {
+        match self.agent.take() {
+            Some(agent) => agent.stop().await.map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// Fails if its agent was started and has exited since.
+    pub fn check_running(&mut self) -> Result<()> {
+        let running = self.agent.as_mut().map_or(Ok(()), Process::check_running);
+        running.with_context(|| format!("the agent of {} stopped", self.name))
+    }
+
+    /// How a client reaches its agent.
+    pub fn entry(&self) -> Result<AgentEntry> {
+        let url = format!("http://{}", self.api).parse().map_err(anyhow::Error::msg)?;
+        Ok(AgentEntry { token: Some(self.token.clone()), ..AgentEntry::new(url) })
+    }
+}

@@ -1,0 +1,167 @@
+//! What is done to the network, and what a client must then be able to verify.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use porthole_devnet::Sandbox;
+use porthole_proof::Hash;
+use serde::Deserialize;
+use tokio::time::sleep;
+
+use crate::chaincode::{self, Key, Write};
+use crate::command::{PATIENCE, isolated, run};
+use crate::consortium;
+use crate::model::Model;
+use crate::network::{Network, Release};
+use crate::reader::{Reader, Reading};
+
+const FRESH: &str = "--max-age=10s";
+const LONGER_THAN_FRESH: Duration = Duration::from_secs(12);
+const TWO_OF_THREE: &str = "--collusion=1";
+
+/// Dropping it kills all processes.
+pub(crate) struct Story {
+    sandbox: Sandbox,
+    network: Network,
+    porthole: PathBuf,
+    readers: Vec<Reader>,
+    model: Model,
+    /// All are read after every step, including those not written yet.
+    keys: [Key; 5],
+}
+
+impl Story {
+    /// Goes through every step, and returns with everything still running.
+    pub(crate) async fn tell(porthole: &Path, release: &Release, folder: &Path) -> Result<Self> {
+        let mut story = Self::begin(porthole, release, folder).await?;
+        let [asset1, asset2, asset3, by_colour, quote] = story.keys.clone();
+
+        println!("\nWrite two keys, a composite key and a private one.");
+        let first = [asset1.put("blue"), asset2.put("red"), by_colour.put("\0"), quote.put("300")];
+        story.write(&first).await?;
+        story.verify().await?;
+
+        println!("Update one key, and delete another and the composite key.");
+        story.write(&[asset1.put("green"), asset2.delete(), by_colour.delete()]).await?;
+        story.verify().await?;
+
+        println!("Leave the ledger idle for {LONGER_THAN_FRESH:?}.");
+        sleep(LONGER_THAN_FRESH).await;
+        story.verify_fresh(&asset1, &[FRESH]).await?;
+
+        println!("Stop Org2's peer, and write without it.");
+        let before = story.model.reading(&asset1);
+        story.network.peer2.stop().await?;
+        story.write(&[asset1.put("yellow")]).await?;
+        sleep(LONGER_THAN_FRESH).await;
+        story.verify_stale(&asset1, &before).await?;
+        story.verify_fresh(&asset1, &[TWO_OF_THREE, FRESH]).await?;
+
+        println!("Start it again.");
+        story.network.peer2.start().await?;
+        story.verify().await?;
+
+        println!("Kill Org1's peer, start it again and write more. The private key expires.");
+        story.network.peer1.kill();
+        story.network.peer1.start().await?;
+        story.write(&[asset2.put("black"), asset3.put("white")]).await?;
+        story.verify().await?;
+        story.verify_fresh(&asset3, &[FRESH]).await?;
+
+        println!("Run `porthole digest` on each peer's own block store.");
+        story.verify_block_stores().await?;
+        Ok(story)
+    }
+
+    async fn begin(porthole: &Path, release: &Release, folder: &Path) -> Result<Self> {
+        println!("Start Fabric {release}: an orderer and two peers with TLS, and a chaincode.");
+        let network = Network::start(release, &folder.join("fabric")).await?;
+        chaincode::deploy(&network, &folder.join("fabric")).await?;
+
+        println!("Start anvil, a board and three agents.");
+        let sandbox = consortium::start(porthole, &network, &folder.join("porthole")).await?;
+        let algorithm = if release.has_ed25519() { "Ed25519" } else { "ECDSA" };
+        println!("  Org1's follows its peer, and Org2's follows its own with mutual TLS");
+        println!("  Org3's signs with {algorithm}, and fails over from Org2's peer to Org1's");
+
+        let readers =
+            sandbox.members.iter().map(|member| Reader::new(porthole, &sandbox.trust, member));
+        Ok(Self {
+            readers: readers.collect::<Result<_>>()?,
+            model: Model::new(network.peer1.height().await?),
+            keys: [
+                Key::public("asset1"),
+                Key::public("asset2"),
+                Key::public("asset3"),
+                Key::composite(&["colour", "red", "asset2"]),
+                Key::private("quote1"),
+            ],
+            porthole: porthole.to_owned(),
+            sandbox,
+            network,
+        })
+    }
+
+    async fn write(&mut self, writes: &[Write]) -> Result<()> {
+        self.model.append_block(writes);
+        chaincode::write(&self.network, writes).await
+    }
+
+    /// For every key, the peer must hold what the model does, and every agent must prove it.
+    async fn verify(&mut self) -> Result<()> {
+        let height = self.model.height;
+        self.sandbox.endorsed(height, PATIENCE).await?;
+        for key in &self.keys {
+            let held = chaincode::read(&self.network, key).await?;
+            let expected = self.model.get(key).map(|(value, _)| value);
+            ensure!(held == expected, "for {key:?} the peer holds {held:?}, not {expected:?}");
+            for reader in &self.readers {
+                reader.expect(key, &[], &self.model.reading(key)).await?;
+            }
+        }
+        let present = self.keys.iter().filter_map(|key| self.model.get(key)).count();
+        let absent = self.keys.len() - present;
+        println!(
+            "  height {height}: each agent proves {present} keys present and {absent} absent, \
+             as the peer has them"
+        );
+        Ok(())
+    }
+
+    /// The newest value must come to meet the policy in `flags`.
+    async fn verify_fresh(&mut self, key: &Key, flags: &[&str]) -> Result<()> {
+        let (reader, newest) = (&self.readers[0], self.model.reading(key));
+        self.sandbox.until(PATIENCE, async || reader.expect(key, flags, &newest).await).await?;
+        println!("  height {}: `{}` gives the newest value", self.model.height, flags.join(" "));
+        Ok(())
+    }
+
+    /// While one member is cut off, all agree only on the old value, and it must not pass as fresh.
+    async fn verify_stale(&self, key: &Key, old: &Reading) -> Result<()> {
+        for reader in &self.readers {
+            reader.expect(key, &[], old).await?;
+            reader.expect(key, &[FRESH], &Reading::NoView {}).await?;
+        }
+        println!("  all three still endorse only the old value, and `{FRESH}` refuses it");
+        Ok(())
+    }
+
+    async fn verify_block_stores(&mut self) -> Result<()> {
+        #[derive(Debug, PartialEq, Deserialize)]
+        struct Digest {
+            height: u64,
+            digest: Hash,
+        }
+        let view = self.sandbox.endorsed(self.model.height, PATIENCE).await?;
+        let on_board = Digest { height: view.height, digest: view.digest };
+        for peer in [&self.network.peer1, &self.network.peer2] {
+            let mut command = isolated(&self.porthole);
+            command.args(["digest", "--json", "--blocks"]).arg(peer.block_store());
+            let offline: Digest = serde_json::from_str(&run(command).await?)?;
+            ensure!(offline == on_board, "a peer's files give {offline:?}, not {on_board:?}");
+        }
+        println!("  height {}: both give the board's digest", view.height);
+        Ok(())
+    }
+}

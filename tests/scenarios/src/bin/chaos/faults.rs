@@ -1,0 +1,119 @@
+//! The faults. Each lasts for a few of the ones after it, so they overlap.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
+
+use anyhow::Result;
+use porthole_devnet::{Member, Sandbox};
+use porthole_scenarios::{Fault, Proxy};
+use rand::rngs::StdRng;
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+use serde_json::json;
+
+pub(crate) const DEEPEST_REORG: u32 = 3;
+const AT_ONCE: usize = 3;
+const GWEI: u64 = 1_000_000_000;
+
+/// What ends a fault.
+enum Cure {
+    None,
+    Start(usize),
+    Proxy(usize),
+    Fund(usize),
+    BaseFee,
+}
+
+pub(crate) async fn inject(
+    sandbox: &mut Sandbox,
+    proxies: &[Proxy],
+    count: u64,
+    seed: u64,
+    injected: &mut BTreeMap<&'static str, u32>,
+) -> Result<()> {
+    let (mut rng, mut cures) = (StdRng::seed_from_u64(seed), VecDeque::new());
+    for _ in 0..count {
+        // An agent that ends by itself has failed, whatever was done to it.
+        sandbox.members.iter_mut().try_for_each(Member::check_running)?;
+        let (name, cure) = one(sandbox, proxies, &mut rng).await?;
+        *injected.entry(name).or_default() += 1;
+        cures.push_back(cure);
+        if cures.len() > AT_ONCE
+            && let Some(cure) = cures.pop_front()
+        {
+            apply(cure, sandbox, proxies).await?;
+        }
+        tokio::time::sleep(Duration::from_millis(rng.gen_range(200..1200))).await;
+    }
+    // A reorg may have undone a top-up, since anvil makes those outside any transaction.
+    for cure in cures.into_iter().chain((0..sandbox.members.len()).map(Cure::Fund)) {
+        apply(cure, sandbox, proxies).await?;
+    }
+    Ok(())
+}
+
+async fn one(
+    sandbox: &mut Sandbox,
+    proxies: &[Proxy],
+    rng: &mut StdRng,
+) -> Result<(&'static str, Cure)> {
+    let (member, anvil) = (rng.gen_range(0..sandbox.members.len()), &sandbox.anvil);
+    let through_proxy = |name, faults: &[Fault], rng: &mut StdRng| {
+        proxies[member].set(faults.choose(rng).copied().unwrap_or_default());
+        (name, Cure::Proxy(member))
+    };
+    Ok(match rng.gen_range(0..8) {
+        0 => {
+            sandbox.members[member].agent = None;
+            ("kill -9", Cure::Start(member))
+        }
+        1 => {
+            anvil.command("anvil_reorg", json!([rng.gen_range(1..=DEEPEST_REORG), []])).await?;
+            ("reorg", Cure::None)
+        }
+        2 => {
+            anvil.command("anvil_dropAllTransactions", json!([])).await?;
+            ("emptied pool", Cure::None)
+        }
+        3 => through_proxy("lost transactions", &[Fault::Swallowing, Fault::Forgetful], rng),
+        4 => {
+            set_base_fee(sandbox, rng.gen_range(10..200) * GWEI).await?;
+            ("fee spike", Cure::BaseFee)
+        }
+        5 => through_proxy(
+            "RPC errors",
+            &[Fault::Down, Fault::Refusing, Fault::Garbled, Fault::Endless],
+            rng,
+        ),
+        6 => through_proxy(
+            "lagging RPC",
+            &[Fault::Behind(1), Fault::Behind(3), Fault::Behind(8)],
+            rng,
+        ),
+        _ => {
+            anvil.fund(sandbox.members[member].key.account(), 0).await?;
+            ("empty account", Cure::Fund(member))
+        }
+    })
+}
+
+async fn apply(cure: Cure, sandbox: &mut Sandbox, proxies: &[Proxy]) -> Result<()> {
+    match cure {
+        Cure::None => {}
+        Cure::Start(member) => sandbox.members[member].start()?,
+        Cure::Proxy(member) => proxies[member].set(Fault::None),
+        Cure::Fund(member) => {
+            sandbox.anvil.fund(sandbox.members[member].key.account(), 1000).await?
+        }
+        Cure::BaseFee => set_base_fee(sandbox, GWEI).await?,
+    }
+    Ok(())
+}
+
+async fn set_base_fee(sandbox: &Sandbox, wei: u64) -> Result<()> {
+    sandbox
+        .anvil
+        .command("anvil_setNextBlockBaseFeePerGas", json!([format!("{wei:#x}")]))
+        .await
+        .map(drop)
+}

@@ -1,0 +1,97 @@
+//! How many Ethereum blocks pass between a false view and its dispute.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use porthole_board::Board;
+use porthole_devnet::{Member, Sandbox};
+use porthole_scenarios::{JsonLedger, rogue};
+use serde_json::json;
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep};
+
+use crate::PATIENCE;
+
+const TRIALS: usize = 6;
+const TARGET_BLOCKS: u64 = 2;
+const FLOOD_CONNECTIONS: usize = 32;
+const HONEST: usize = 0;
+const LIAR: usize = 1;
+const ACCOMPLICE: usize = 2;
+
+/// One agent is left, and the other two members lie by hand.
+pub(crate) async fn measure(sandbox: &mut Sandbox, ledger: &mut JsonLedger) -> Result<()> {
+    sandbox.members[LIAR].stop().await?;
+    sandbox.members[ACCOMPLICE].stop().await?;
+    for (condition, connections) in [("idle", 0), ("flooded with queries", FLOOD_CONNECTIONS)] {
+        let mut flood = JoinSet::new();
+        for connection in 0..connections {
+            flood.spawn(query_for_ever(&sandbox.members[HONEST], ledger.height(), connection)?);
+        }
+        let mut delays = Vec::new();
+        for _ in 0..TRIALS {
+            delays.push(trial(sandbox, ledger).await?);
+        }
+        ensure!(flood.try_join_next().is_none(), "the flood stopped early");
+        println!("blocks from a false view to its dispute, agent {condition}: {delays:?}");
+        ensure!(
+            delays.iter().all(|&delay| delay <= TARGET_BLOCKS),
+            "the target is {TARGET_BLOCKS}"
+        );
+    }
+    Ok(())
+}
+
+/// The false view is at a height whose digest the agent has yet to compute.
+async fn trial(sandbox: &Sandbox, ledger: &mut JsonLedger) -> Result<u64> {
+    let (known, deadline) = (rogue::disputes(sandbox).await?.len(), Instant::now() + PATIENCE);
+    // The liar cannot chain onto the board while the agent is still publishing to it.
+    while head_height(sandbox).await? != ledger.height() {
+        ensure!(Instant::now() < deadline, "the agent did not publish");
+        sleep(Duration::from_millis(100)).await;
+    }
+    let height = ledger.height() + 1;
+    let lie = rogue::attestation(sandbox, LIAR, height, rogue::LIE).await?;
+    let (sent, grown) = tokio::join!(rogue::send(sandbox, LIAR, lie), async {
+        sleep(Duration::from_millis(100)).await;
+        ledger.grow_to(height)
+    });
+    sent.and(grown)?;
+    let dispute = loop {
+        ensure!(Instant::now() < deadline, "the false view was not disputed");
+        match rogue::disputes(sandbox).await?.into_iter().nth(known) {
+            Some(dispute) => break dispute,
+            None => sleep(Duration::from_millis(100)).await,
+        }
+    };
+    let chain = rogue::latest(sandbox).await?;
+    let view = Board::new(&chain, sandbox.trust.board).view(dispute.viewIndex).await?;
+    rogue::resume(sandbox, [LIAR, ACCOMPLICE]).await?;
+    Ok(dispute.blockNumber - view.blockNumber)
+}
+
+async fn head_height(sandbox: &Sandbox) -> Result<u64> {
+    let chain = rogue::latest(sandbox).await?;
+    let board = Board::new(&chain, sandbox.trust.board);
+    let segment = board.segment(board.current_segment().await?).await?;
+    Ok(board.head(&segment).await?.map_or(0, |head| head.height))
+}
+
+/// Asks for ever new absent keys, the dearest proofs, which no cache can hold.
+fn query_for_ever(
+    member: &Member,
+    height: u64,
+    connection: usize,
+) -> Result<impl Future<Output = Result<()>> + use<>> {
+    let client = member.entry()?.url.client(PATIENCE, None).map_err(anyhow::Error::msg)?;
+    let (url, token) = (format!("http://{}/v1/proofs", member.api), member.token.clone());
+    Ok(async move {
+        for query in 0u64.. {
+            let question = json!({ "height": height, "address": JsonLedger::address(&format!("{connection}-{query}")) });
+            let response =
+                client.post(&url).bearer_auth(token.expose()).json(&question).send().await?;
+            response.error_for_status().context("a query was refused")?.bytes().await?;
+        }
+        Ok(())
+    })
+}
