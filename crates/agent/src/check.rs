@@ -1,16 +1,14 @@
 //! Tries the whole set-up without spending gas or touching the store.
 
 use std::slice;
-use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail, ensure};
 use porthole_board::http::Endpoint;
 use porthole_board::{BlockTag, Board, Key, Pinned, Rpc, unix_now};
 
 use crate::Config;
+use crate::check_ledger::ledger;
 use crate::watch::{MAX_BLOCK_AGE_SECONDS, WEI_PER_ETH};
-
-const EXPIRY_WARNING: Duration = Duration::from_secs(30 * 24 * 3600);
 
 /// How one check went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -35,7 +33,7 @@ pub struct Finding {
     pub detail: String,
 }
 
-type Outcome = Result<(Verdict, String)>;
+pub(crate) type Outcome = Result<(Verdict, String)>;
 
 /// Runs every check that the earlier ones leave possible. The agent may be running meanwhile.
 pub async fn check(config: &Config) -> Vec<Finding> {
@@ -77,29 +75,6 @@ pub async fn check(config: &Config) -> Vec<Finding> {
         }
     }
     findings
-}
-
-async fn ledger(config: &Config) -> Outcome {
-    let source = config.source()?;
-    let (probe, pinned) = (source.probe().await?, config.trust.parameters.ledger());
-    ensure!(probe.ledger == *pinned, "this is {}, but the board is for {pinned}", probe.ledger);
-    let detail = format!("{pinned}, at height {}", probe.height);
-    if !source.knows_currency() {
-        let advice = "without `current_file` or `assume_current`, this member never says that a view is current";
-        return Ok((Verdict::Warning, format!("{detail}; {advice}")));
-    }
-    Ok(
-        match source
-            .certificate_expiry()
-            .filter(|&expiry| expiry < SystemTime::now() + EXPIRY_WARNING)
-        {
-            Some(expiry) => {
-                let expiry = humantime::format_rfc3339_seconds(expiry.max(SystemTime::UNIX_EPOCH));
-                (Verdict::Warning, format!("{detail}; the certificate expires at {expiry}"))
-            }
-            None => (Verdict::Ok, detail),
-        },
-    )
 }
 
 fn api(config: &Config) -> Outcome {

@@ -8,6 +8,7 @@
 mod agent;
 mod api;
 mod check;
+mod check_ledger;
 mod config;
 pub mod duty;
 mod follow;
