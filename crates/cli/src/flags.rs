@@ -9,7 +9,6 @@ use clap::Args;
 use porthole_board::http::Endpoint;
 use porthole_board::{FeeCeilings, Key, KeySource, Rpc, Sender};
 use porthole_client::Policy;
-use porthole_proof::KeyRange;
 
 /// A hosted node's URL holds a secret, so it is not taken as an argument.
 const RPC_VARIABLE: &str = "PORTHOLE_RPC";
@@ -29,15 +28,6 @@ impl std::str::FromStr for HexBytes {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         porthole_proof::hex::decode(text).map(Self)
     }
-}
-
-/// `NAMESPACE[:PREFIX]`
-pub(crate) fn key_range(text: &str) -> Result<KeyRange, &'static str> {
-    let (namespace, prefix) = text.split_once(':').unwrap_or((text, ""));
-    if namespace.is_empty() {
-        return Err("the namespace is empty");
-    }
-    Ok(KeyRange { namespace: namespace.into(), key_prefix: prefix.into() })
 }
 
 /// Such as `90m`, or a bare number of seconds.

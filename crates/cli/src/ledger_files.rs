@@ -12,7 +12,7 @@ use porthole_proof::{KeyRange, Parameters};
 use porthole_store::Store;
 use serde::Serialize;
 
-use crate::flags::key_range;
+use crate::key_range::key_range;
 use crate::output;
 
 /// Blocks are stored together until this much of their files has been read.

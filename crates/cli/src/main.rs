@@ -6,6 +6,7 @@ mod documented;
 mod exit;
 mod fact_json;
 mod flags;
+mod key_range;
 mod ledger_files;
 mod member_names;
 mod output;

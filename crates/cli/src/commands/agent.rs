@@ -15,7 +15,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::interruption;
-use crate::flags::key_range;
+use crate::key_range::key_range;
 use crate::output;
 
 #[derive(Subcommand)]
