@@ -12,6 +12,9 @@ const CONTRACTS = {
   LedgerState: "LedgerState",
   ManagementCommittee: "ManagementCommittee",
   ExampleConsumer: "ShipmentEscrow",
+  BatchCall: "BatchCall",
+  BoardDeployment: "BoardDeployment",
+  BoardFactory: "BoardFactory",
 };
 
 /**
