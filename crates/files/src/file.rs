@@ -1,14 +1,8 @@
 //! The one place that turns a file into text.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::{Path, PathBuf};
-
-use serde::de::DeserializeOwned;
-
-use crate::excerpt;
-
-const MAX_SETTINGS_BYTES: usize = 1 << 20;
 
 /// A file could not be used. The message names the file and the cause.
 #[derive(Debug, thiserror::Error)]
@@ -70,48 +64,8 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String
         .map_err(|_| broken())
 }
 
-fn line_at_end(bytes: &[u8]) -> usize {
+pub(crate) fn line_at_end(bytes: &[u8]) -> usize {
     1 + bytes.iter().filter(|&&byte| byte == b'\n').count()
-}
-
-/// Reads a TOML settings file of at most 1 MiB. An error names the line and the setting, and never
-/// quotes the line, which may hold a secret.
-pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T, FileError> {
-    let text = read_text(path, MAX_SETTINGS_BYTES)?;
-    toml::from_str(&text).map_err(|error| {
-        let cause = excerpt(error.message());
-        let before = error.span().filter(|span| span.end > 0).and_then(|s| text.get(..s.start));
-        let Some(before) = before else { return FileError::new(path, cause) };
-        let line = line_at_end(before.as_bytes());
-        match setting_on_last_line(before) {
-            Some(setting) => FileError::new(path, format!("line {line}, `{setting}`: {cause}")),
-            None => FileError::new(path, format!("line {line}: {cause}")),
-        }
-    })
-}
-
-fn setting_on_last_line(text: &str) -> Option<&str> {
-    let (before_value, _) = text.rsplit('\n').next()?.rsplit_once('=')?;
-    let name = before_value.trim_end().rsplit([' ', '\t', '{', ',']).next()?;
-    name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_').then_some(name)
-}
-
-/// Creates a file that only its owner can read. It never replaces one, which might hold a key.
-pub fn write_secret(path: &Path, text: &str) -> Result<(), FileError> {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let file = options.write(true).create_new(true).open(path);
-    file.and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_all()))
-        .map_err(|error| FileError::new(path, error))
-}
-
-/// Checks a settings file's `format`.
-pub fn check_format(found: u32, known: u32) -> Result<(), String> {
-    if found != known {
-        return Err(format!("`format` is {found}, and this version of Porthole reads {known}"));
-    }
-    Ok(())
 }
 
 /// Resolves a `path` that was written in `file` against that file's folder.
@@ -152,20 +106,6 @@ mod tests {
         for path in [file.path(), Path::new("/dev/zero")] {
             assert!(read_text(path, 4).unwrap_err().to_string().contains("limit of 4 bytes"));
         }
-    }
-
-    #[test]
-    fn a_settings_error_names_line_and_setting_but_not_the_rest_of_the_line() {
-        #[derive(Debug, serde::Deserialize)]
-        struct Settings {
-            #[serde(rename = "port")]
-            _port: u16,
-        }
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, "\nport = true # hunter2\n").unwrap();
-        let message = read_toml::<Settings>(file.path()).unwrap_err().to_string();
-        assert!(message.contains("line 2, `port`: invalid type"), "{message}");
-        assert!(!message.contains("hunter2"));
     }
 
     #[test]

@@ -5,7 +5,14 @@
 pub mod duration;
 mod file;
 mod printable;
+mod settings;
 pub mod trimmed;
+mod visible;
+mod wildcard;
+mod write;
 
-pub use file::{FileError, beside, check_format, decode, read_text, read_toml, write_secret};
-pub use printable::{excerpt, printable, printable_json};
+pub use file::{FileError, beside, decode, read_text};
+pub use printable::{excerpt, printable, printable_excerpt, printable_json, quoted};
+pub use settings::{check_format, parse_toml, read_toml};
+pub use wildcard::{RangeSyntax, wildcard_warning};
+pub use write::{check_creatable, replace_file, write_secret};
