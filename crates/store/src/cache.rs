@@ -7,6 +7,7 @@ use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 
 use crate::error::Result;
+use crate::history::versions;
 
 const CACHE_BYTES: u64 = 32 << 20;
 const TYPICAL_PROOF_BYTES: u64 = 2048;
@@ -38,7 +39,7 @@ struct ByBytes;
 impl<K> Weighter<K, Arc<Proof>> for ByBytes {
     /// Counts the parts that have no limit by their length, and the rest as a typical proof.
     fn weight(&self, _: &K, proof: &Arc<Proof>) -> u64 {
-        let (_, namespace, collection, name) = crate::history::key(&proof.address);
+        let (_, namespace, collection, name) = versions::key(&proof.address);
         let fact = match &proof.claim {
             Claim::Present(presence) => presence.fact.value.len() + presence.fact.tx_id.len(),
             Claim::Absent(_) => 0,

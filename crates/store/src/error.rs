@@ -5,8 +5,6 @@ use std::path::PathBuf;
 
 use porthole_proof::{Hash, LedgerId};
 
-use crate::identity::FORMAT;
-
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why the store refused or failed. The message holds the whole cause.
@@ -18,8 +16,8 @@ pub enum Error {
     File { path: PathBuf, cause: io::Error },
     #[error("the store is in use by another process")]
     InUse,
-    #[error("the store has format {0}, and this version of Porthole reads format {FORMAT}")]
-    Format(u32),
+    #[error("the store has format {found}, and this version of Porthole reads format {known}")]
+    Format { found: u32, known: u32 },
     #[error("the store holds ledger {stored}, not {given}")]
     OtherLedger { stored: Box<LedgerId>, given: Box<LedgerId> },
     #[error("the store was made with other parameters: its `{setting}` is {stored}, not {given}")]

@@ -2,48 +2,48 @@
 
 use porthole_proof::Parameters;
 use redb::{ReadTransaction, ReadableTable, WriteTransaction};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
+use crate::disk::{META, decode, encode};
 use crate::error::{Error, Result};
-use crate::schema::{META, decode, encode};
 
 /// The version of the store's tables and records.
-pub(crate) const FORMAT: u32 = 1;
+const FORMAT: u32 = 1;
+const FORMAT_KEY: &str = "format";
+const PARAMETERS_KEY: &str = "parameters";
 
 pub(crate) fn record(transaction: &WriteTransaction, parameters: &Parameters) -> Result<()> {
     let mut meta = transaction.open_table(META)?;
-    meta.insert("format", &*encode(&FORMAT)?)?;
-    meta.insert("parameters", serde_json::json!(parameters).to_string().as_bytes())?;
+    meta.insert(FORMAT_KEY, &*encode(&FORMAT)?)?;
+    meta.insert(PARAMETERS_KEY, serde_json::json!(parameters).to_string().as_bytes())?;
     Ok(())
 }
 
 pub(crate) fn check(transaction: &ReadTransaction, given: &Parameters) -> Result<()> {
     let meta = transaction.open_table(META)?;
     let get = |name| meta.get(name)?.ok_or_else(|| Error::corrupt(format!("it has no {name}")));
-    let format = decode(get("format")?.value())?;
+    let format = decode(get(FORMAT_KEY)?.value())?;
     if format != FORMAT {
-        return Err(Error::Format(format));
+        return Err(Error::Format { found: format, known: FORMAT });
     }
     let stored: Parameters =
-        serde_json::from_slice(get("parameters")?.value()).map_err(Error::corrupt)?;
+        serde_json::from_slice(get(PARAMETERS_KEY)?.value()).map_err(Error::corrupt)?;
     if stored.ledger() != given.ledger() {
         let (stored, given) = (stored.ledger().clone().into(), given.ledger().clone().into());
         return Err(Error::OtherLedger { stored, given });
     }
-    compare_settings(&serde_json::json!(stored), &serde_json::json!(given))
+    if stored != *given {
+        return Err(first_difference(&serde_json::json!(stored), &serde_json::json!(given)));
+    }
+    Ok(())
 }
 
-fn compare_settings(stored: &Value, given: &Value) -> Result<()> {
-    let mut settings = [stored, given].into_iter().filter_map(Value::as_object).flatten();
-    let Some((setting, _)) = settings.find(|(name, _)| stored[name] != given[name]) else {
-        return Ok(());
-    };
-    let show = |side: &Value| side.get(setting).map_or("unset".to_owned(), Value::to_string);
-    Err(Error::OtherParameters {
-        setting: setting.clone(),
-        stored: show(stored),
-        given: show(given),
-    })
+/// Names the setting as a settings file does.
+fn first_difference(stored: &Value, given: &Value) -> Error {
+    let mut names = [stored, given].into_iter().filter_map(Value::as_object).flat_map(Map::keys);
+    let setting = names.find(|name| stored[name] != given[name]).cloned().unwrap_or_default();
+    let show = |side: &Value| side.get(&setting).map_or("unset".to_owned(), Value::to_string);
+    Error::OtherParameters { stored: show(stored), given: show(given), setting }
 }
 
 #[cfg(test)]
@@ -51,19 +51,19 @@ mod tests {
     use porthole_proof::{Hash, LedgerId, LedgerKind};
 
     use super::*;
-    use crate::database::{Database, Flush};
+    use crate::disk::{Database, Flush};
 
     #[test]
     fn refuses_a_later_format() {
         let ledger = LedgerId { kind: LedgerKind::JsonLines, genesis_hash: Hash::default() };
         let database = Database::create(tempfile::tempfile().unwrap()).unwrap();
         let write_format = |transaction: &WriteTransaction| {
-            transaction.open_table(META)?.insert("format", &*encode(&(FORMAT + 1))?)?;
+            transaction.open_table(META)?.insert(FORMAT_KEY, &*encode(&(FORMAT + 1))?)?;
             Ok(())
         };
         database.write(Flush::Now, write_format).unwrap();
 
         let refusal = check(&database.read().unwrap(), &Parameters::new(ledger));
-        assert!(matches!(refusal, Err(Error::Format(found)) if found == FORMAT + 1));
+        assert!(matches!(refusal, Err(Error::Format { found, .. }) if found == FORMAT + 1));
     }
 }

@@ -26,29 +26,25 @@
 //!
 //! # How it works
 //!
-//! Appending is cheap. It adds each new version of a fact to the *history*, which is sorted by
-//! address, and each block's net effect to the *journal*, as hashes from before and after.
+//! Appending is cheap. It adds to the *history* (`history/`): each new version of a fact, sorted by
+//! address, and a *journal* of each block's net effect, as hashes from before and after.
 //!
-//! A digest starts from the computed *tree* with the fewest journal entries in between, above or
-//! below, and rebuilds each bucket that they touch once. Trees share every node that is the same.
+//! A scheme turns the history into digests and proofs, and has a module and tables of its own. In
+//! `rsa/`, a digest starts from the computed *tree* with the fewest journal entries in between,
+//! above or below, and rebuilds each bucket that they touch once. Trees share every node that is
+//! the same.
 //!
-//! All of it lives in one [redb](https://www.redb.org) database, whose pages are checksummed on
-//! every read: a damaged store gives an error, not a wrong digest.
+//! All of it lives in one [redb](https://www.redb.org) database (`disk/`), whose pages are
+//! checksummed on every read: a damaged store gives an error, not a wrong digest.
 
-mod append;
 mod cache;
-mod database;
-mod digest;
+mod disk;
 mod error;
-mod folder;
 mod history;
 mod identity;
-mod journal;
-mod pages;
-mod prove;
-mod schema;
+mod rsa;
 mod store;
-mod tree;
 
+pub use disk::Storage;
 pub use error::Error;
-pub use store::Store;
+pub use store::{Inspection, Store};

@@ -1,13 +1,13 @@
 //! Transactions, and when they reach the disk.
 
-use std::fs::File;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use redb::{Durability, ReadTransaction, ReadableDatabase, StorageBackend, WriteTransaction};
 
+use super::pages::CheckedPages;
+use super::storage::Storage;
 use crate::error::{Error, Result};
-use crate::pages::CheckedPages;
 
 const CACHE_BYTES: usize = 128 << 20;
 /// Bounds the work that a crash can undo, and the pages that redb holds back until a sync.
@@ -28,12 +28,12 @@ pub(crate) struct Database {
 }
 
 impl Database {
-    pub(crate) fn create(empty: File) -> Result<Self> {
+    pub(crate) fn create(empty: impl Storage) -> Result<Self> {
         Self::on(CheckedPages(empty))
     }
 
-    pub(crate) fn open(file: File) -> Result<Self> {
-        let pages = CheckedPages(file);
+    pub(crate) fn open(storage: impl Storage) -> Result<Self> {
+        let pages = CheckedPages(storage);
         // redb would take it for a new database, and write over whatever it is.
         if pages.len().is_ok_and(|len| len == 0) {
             return Err(Error::corrupt("its file is too short to be a store"));
@@ -41,7 +41,7 @@ impl Database {
         Self::on(pages)
     }
 
-    fn on(pages: CheckedPages) -> Result<Self> {
+    fn on(pages: CheckedPages<impl Storage>) -> Result<Self> {
         let redb = redb::Builder::new().set_cache_size(CACHE_BYTES).create_with_backend(pages)?;
         Ok(Self { redb, last_sync: Mutex::new(Instant::now()) })
     }

@@ -1,9 +1,13 @@
 //! The store's folder: private to its owner, and open in one process at a time.
+//!
+//! Whoever has the store open holds its lock file alone. Those who only look share it.
 
 use std::fs::{self, DirBuilder, File, TryLockError};
-use std::io;
+use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 
@@ -11,41 +15,182 @@ const LOCK: &str = "store.lock";
 const DATABASE: &str = "store.db";
 const UNFINISHED: &str = "store.db.new";
 
+/// A look takes milliseconds, unless its process has been suspended.
+const LONGEST_LOOK: Duration = Duration::from_secs(30);
+const LOCK_POLL: Duration = Duration::from_millis(10);
+
 pub(crate) struct Folder {
     path: PathBuf,
-    lock: File,
+    _lock: Lock,
+}
+
+/// What a look into a folder finds.
+pub(crate) enum Contents {
+    Nothing,
+    InUse,
+    /// The lock, if there is one to take, keeps the store from being opened meanwhile.
+    Database(File, Option<Lock>),
 }
 
 impl Folder {
+    /// Creates the folder if need be, and takes it for this process.
     pub(crate) fn lock(path: &Path) -> Result<Self> {
+        let path = or_current(path);
         DirBuilder::new().recursive(true).mode(0o700).create(path).map_err(naming(path))?;
-        let lock = create_private(&path.join(LOCK))?;
-        match lock.try_lock() {
-            Ok(()) => Ok(Self { path: path.to_owned(), lock }),
-            Err(TryLockError::WouldBlock) => Err(Error::InUse),
-            Err(TryLockError::Error(cause)) => Err(naming(&path.join(LOCK))(cause)),
+        let lock_path = path.join(LOCK);
+        let lock = Lock(create_private(&lock_path)?);
+        if !lock.take_alone().map_err(naming(&lock_path))? {
+            return Err(Error::InUse);
         }
+        Ok(Self { path: path.to_owned(), _lock: lock })
     }
 
-    /// Opens the database's file. A new one gets its name only once `initialise` has filled it, so
-    /// a crash never leaves half a store.
+    /// Opens the database's file. A new one gets its name only once `initialise` has filled and
+    /// synced it, so a crash never leaves half a store.
     pub(crate) fn database(&self, initialise: impl FnOnce(File) -> Result<()>) -> Result<File> {
         let path = self.path.join(DATABASE);
-        if !path.try_exists().map_err(naming(&path))? {
+        if is_missing(&path).map_err(naming(&path))? {
             let unfinished = self.path.join(UNFINISHED);
             initialise(create_private(&unfinished)?)?;
             fs::rename(&unfinished, &path).map_err(naming(&path))?;
-            File::open(&self.path).and_then(|folder| folder.sync_all()).map_err(naming(&path))?;
         }
-        File::options().read(true).write(true).open(&path).map_err(naming(&path))
+        // Every time, since the process that made the store may have been killed just here.
+        sync_names(&self.path, sync_folder)?;
+        open(&path)
+    }
+
+    /// Fails where [`lock`](Self::lock) or [`database`](Self::database) would, but creates nothing.
+    pub(crate) fn look(path: &Path) -> Result<Contents> {
+        let path = or_current(path);
+        let lock_path = path.join(LOCK);
+        let nearest = nearest_folder(path)?;
+        let lock = open_existing(&lock_path)?.map(Lock);
+        match &lock {
+            Some(lock) if !lock.share().map_err(naming(&lock_path))? => return Ok(Contents::InUse),
+            Some(_) => {}
+            None => check_writable(nearest)?,
+        }
+        if let Some(file) = open_existing(&path.join(DATABASE))? {
+            return Ok(Contents::Database(file, lock));
+        }
+        open_existing(&path.join(UNFINISHED))?;
+        check_writable(nearest)?;
+        Ok(Contents::Nothing)
     }
 }
 
-impl Drop for Folder {
+pub(crate) struct Lock(File);
+
+impl Lock {
+    /// Waits for those who are only looking. False if the store is open elsewhere.
+    fn take_alone(&self) -> io::Result<bool> {
+        let started = Instant::now();
+        while !acquired(self.0.try_lock())? {
+            if !self.share()? || started.elapsed() > LONGEST_LOOK {
+                return Ok(false);
+            }
+            self.0.unlock()?;
+            thread::sleep(LOCK_POLL);
+        }
+        Ok(true)
+    }
+
+    /// False if the store is open.
+    fn share(&self) -> io::Result<bool> {
+        acquired(self.0.try_lock_shared())
+    }
+}
+
+impl Drop for Lock {
     fn drop(&mut self) {
         // Closing is not enough while a child process that is just starting shares the descriptor.
-        let _ = self.lock.unlock();
+        let _ = self.0.unlock();
     }
+}
+
+fn acquired(attempt: Result<(), TryLockError>) -> io::Result<bool> {
+    match attempt {
+        Ok(()) => Ok(true),
+        Err(TryLockError::WouldBlock) => Ok(false),
+        Err(TryLockError::Error(cause)) => Err(cause),
+    }
+}
+
+/// A name is on the disk only once the folder that lists it is synced, and so on up to the root.
+fn sync_names(folder: &Path, mut sync: impl FnMut(&Path) -> io::Result<()>) -> Result<()> {
+    use ErrorKind::{InvalidInput, PermissionDenied, ReadOnlyFilesystem, Unsupported};
+    // A folder above may be closed to this user, or on a file system with nothing to sync.
+    let excused = [PermissionDenied, ReadOnlyFilesystem, InvalidInput, Unsupported];
+    for folder in fs::canonicalize(folder).map_err(naming(folder))?.ancestors() {
+        if let Err(cause) = sync(folder)
+            && !excused.contains(&cause.kind())
+        {
+            return Err(naming(folder)(cause));
+        }
+    }
+    Ok(())
+}
+
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    File::open(folder)?.sync_all()
+}
+
+/// `path`, or else the folder in which the first missing part of it would be made.
+fn nearest_folder(path: &Path) -> Result<&Path> {
+    let mut nearest = path;
+    while is_missing(nearest).map_err(naming(path))?
+        && let Some(parent) = nearest.parent()
+        && nearest != or_current(parent)
+    {
+        nearest = or_current(parent);
+    }
+    // This one follows links, which may lead nowhere.
+    if !fs::metadata(nearest).map_err(naming(nearest))?.is_dir() {
+        return Err(naming(nearest)(ErrorKind::NotADirectory.into()));
+    }
+    // A name that is too long is noticed only in a folder that exists.
+    for name in path.iter() {
+        if let Err(cause) = is_missing(&nearest.join(name))
+            && cause.kind() == ErrorKind::InvalidFilename
+        {
+            return Err(naming(path)(cause));
+        }
+    }
+    Ok(nearest)
+}
+
+fn is_missing(path: &Path) -> io::Result<bool> {
+    match fs::symlink_metadata(path) {
+        Ok(_) => Ok(false),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(true),
+        Err(cause) => Err(cause),
+    }
+}
+
+/// Tries what a store does, on a file that has no name and so cannot be left behind.
+fn check_writable(folder: &Path) -> Result<()> {
+    let tried = tempfile::tempfile_in(folder).and_then(|mut file| {
+        acquired(file.try_lock())?;
+        file.write_all(&[0; 4096])?;
+        file.sync_data()
+    });
+    tried.map_err(naming(folder))
+}
+
+fn or_current(path: &Path) -> &Path {
+    if path.as_os_str().is_empty() { Path::new(".") } else { path }
+}
+
+/// A link to nothing is an error, since its disk may only be unmounted.
+fn open_existing(path: &Path) -> Result<Option<File>> {
+    if is_missing(path).map_err(naming(path))? {
+        return Ok(None);
+    }
+    open(path).map(Some)
+}
+
+fn open(path: &Path) -> Result<File> {
+    File::options().read(true).write(true).open(path).map_err(naming(path))
 }
 
 fn create_private(path: &Path) -> Result<File> {
@@ -56,4 +201,40 @@ fn create_private(path: &Path) -> Result<File> {
 
 pub(crate) fn naming(path: &Path) -> impl FnOnce(io::Error) -> Error {
     move |cause| Error::File { path: path.to_owned(), cause }
+}
+
+#[cfg(test)]
+mod tests {
+    use tempfile::TempDir;
+
+    use super::*;
+
+    #[test]
+    fn every_folder_that_leads_to_the_store_is_synced() {
+        let parent = TempDir::new().unwrap();
+        let top = parent.path().canonicalize().unwrap();
+        let folder = Folder::lock(&top.join("new/store")).unwrap();
+        let mut synced = Vec::new();
+        let record = |path: &Path| {
+            synced.push(path.to_owned());
+            if path == top { Err(ErrorKind::PermissionDenied.into()) } else { Ok(()) }
+        };
+        sync_names(&folder.path, record).unwrap();
+        assert_eq!(synced[..3], [top.join("new/store"), top.join("new"), top]);
+        sync_names(&folder.path, |_| Err(ErrorKind::StorageFull.into())).unwrap_err();
+    }
+
+    #[test]
+    fn opening_waits_for_a_look_to_end() {
+        let folder = TempDir::new().unwrap();
+        Folder::lock(folder.path()).unwrap().database(|_| Ok(())).unwrap();
+        let look = Folder::look(folder.path()).unwrap();
+        thread::scope(|scope| {
+            let opening = scope.spawn(|| Folder::lock(folder.path()));
+            thread::sleep(10 * LOCK_POLL);
+            assert!(!opening.is_finished());
+            drop(look);
+            opening.join().unwrap().unwrap();
+        });
+    }
 }

@@ -3,11 +3,11 @@
 //! redb checks its own checksums only when it repairs a whole file. Otherwise it trusts what it
 //! reads, so a damaged page could panic it, or drop a write from a digest unnoticed.
 
-use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::FileExt;
 
 use redb::{BackendError, StorageBackend};
+
+use super::storage::Storage;
 
 const PAGE: usize = 4096;
 // In front, so that it shares a disk sector with redb's header and the two change together.
@@ -15,21 +15,21 @@ const CHECKSUM: usize = 4;
 const FRAME: usize = CHECKSUM + PAGE;
 
 #[derive(Debug)]
-pub(crate) struct CheckedPages(pub(crate) File);
+pub(super) struct CheckedPages<S>(pub(super) S);
 
-impl StorageBackend for CheckedPages {
+impl<S: Storage> StorageBackend for CheckedPages<S> {
     fn len(&self) -> Result<u64, BackendError> {
-        Ok(self.0.metadata()?.len() / FRAME as u64 * PAGE as u64)
+        Ok(self.0.size()? / FRAME as u64 * PAGE as u64)
     }
 
     fn set_len(&self, len: u64) -> Result<(), BackendError> {
-        Ok(self.0.set_len(len.div_ceil(PAGE as u64) * FRAME as u64)?)
+        Ok(self.0.resize(len.div_ceil(PAGE as u64) * FRAME as u64)?)
     }
 
     fn read(&self, offset: u64, out: &mut [u8]) -> Result<(), BackendError> {
         let mut frame = [0; FRAME];
         for (number, part) in (page_at(offset)?..).zip(out.chunks_mut(PAGE)) {
-            self.0.read_exact_at(&mut frame, number * FRAME as u64).map_err(|error| {
+            self.0.read(number * FRAME as u64, &mut frame).map_err(|error| {
                 let cut = error.kind() == ErrorKind::UnexpectedEof;
                 if cut { damaged(number, "lies past the end of the file") } else { error }
             })?;
@@ -53,11 +53,11 @@ impl StorageBackend for CheckedPages {
             page[..part.len()].copy_from_slice(part);
             stored.copy_from_slice(&checksum(number, page));
         }
-        Ok(self.0.write_all_at(&frames, first * FRAME as u64)?)
+        Ok(self.0.write(first * FRAME as u64, &frames)?)
     }
 
     fn sync_data(&self) -> Result<(), BackendError> {
-        Ok(self.0.sync_data()?)
+        Ok(self.0.sync()?)
     }
 }
 

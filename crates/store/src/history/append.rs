@@ -1,28 +1,34 @@
-//! Applies blocks to the history and the journal.
+//! Applies blocks to the versions and the journal.
 
 use std::collections::BTreeMap;
 use std::mem;
 
 use porthole_ledger::{Block, Change, Transaction};
 use porthole_proof::{Address, Fact, Hash, Parameters};
-use redb::{ReadableTable, Table, WriteTransaction};
+use redb::{ReadableTable, Table, TableDefinition, WriteTransaction};
 
+use super::journal::{self, BLOCKS, Edit, JOURNAL, StoredBlock};
+use super::versions::{self, AddressKey, MEMBER, POLICY, VERSIONS, Versions, VersionsTable};
+use crate::disk::{RawHash, encode};
 use crate::error::{Error, Result};
-use crate::history::{self, AddressKey, History, HistoryTable, MEMBER, POLICY};
-use crate::journal::{self, Edit, Header};
-use crate::schema::{EXPIRIES, HEADERS, HISTORY, JOURNAL, LIFETIMES, RawHash, encode};
+
+/// By namespace and collection, its blockToLive.
+pub(super) const LIFETIMES: TableDefinition<(&str, &str), u64> = TableDefinition::new("lifetimes");
+/// By the block at which a private fact expires and its address, the block that wrote it.
+pub(super) const EXPIRIES: TableDefinition<(u64, AddressKey), u64> =
+    TableDefinition::new("expiries");
 
 pub(crate) fn append(
     transaction: &WriteTransaction,
     parameters: &Parameters,
     blocks: &[Block],
 ) -> Result<()> {
-    let mut headers = transaction.open_table(HEADERS)?;
+    let mut stored_blocks = transaction.open_table(BLOCKS)?;
     let mut journal = transaction.open_table(JOURNAL)?;
-    let (mut height, mut last) = journal::tip(&headers)?;
+    let (mut height, mut last) = journal::tip(&stored_blocks)?;
     let mut writer = Writer {
         parameters,
-        history: transaction.open_table(HISTORY)?,
+        versions: transaction.open_table(VERSIONS)?,
         lifetimes: transaction.open_table(LIFETIMES)?,
         expiries: transaction.open_table(EXPIRIES)?,
         block: height,
@@ -32,13 +38,13 @@ pub(crate) fn append(
         check_continues(parameters, height, last.as_ref(), block)?;
         let edits = writer.apply_block(block)?;
         let total_edits = last.map_or(0, |last| last.total_edits) + edits.len() as u64;
-        let header = Header { hash: block.hash.0, total_edits };
+        let stored = StoredBlock { hash: block.hash.0, total_edits };
         height += 1;
-        headers.insert(height, &*encode(&header)?)?;
+        stored_blocks.insert(height, &*encode(&stored)?)?;
         if !edits.is_empty() {
             journal.insert(height, &*encode(&edits)?)?;
         }
-        last = Some(header);
+        last = Some(stored);
     }
     Ok(())
 }
@@ -46,7 +52,7 @@ pub(crate) fn append(
 fn check_continues(
     parameters: &Parameters,
     height: u64,
-    last: Option<&Header>,
+    last: Option<&StoredBlock>,
     block: &Block,
 ) -> Result<()> {
     let genesis_hash = parameters.ledger().genesis_hash;
@@ -63,7 +69,7 @@ fn check_continues(
 
 struct Writer<'a> {
     parameters: &'a Parameters,
-    history: HistoryTable<'a>,
+    versions: VersionsTable<'a>,
     lifetimes: Table<'a, (&'static str, &'static str), u64>,
     expiries: Table<'a, (u64, AddressKey<'static>), u64>,
     /// The block being applied, and its net edits so far.
@@ -95,15 +101,19 @@ impl Writer<'_> {
             Change::PutIfAbsent(address, value) => {
                 self.update(address, |live| live.cloned().or_else(|| holding(value)))
             }
-            Change::Touch(address) => self.update(address, |live| holding(&live?.value)),
+            Change::Touch(address) => {
+                self.update(address, |live| live.and_then(|live| holding(&live.value)))
+            }
             Change::Delete(address) => self.update(address, |_| None),
             Change::Configure(facts) => {
-                self.configuration(facts)?.into_iter().try_for_each(|(address, value)| {
-                    self.update(&address, |live| match (live, value?) {
-                        (Some(live), value) if live.value == value => Some(live.clone()),
-                        (_, value) => holding(value),
-                    })
-                })
+                for (address, value) in self.configuration(facts)? {
+                    self.update(&address, |live| match (live, value) {
+                        (Some(live), Some(value)) if live.value == value => Some(live.clone()),
+                        (_, Some(value)) => holding(value),
+                        (_, None) => None,
+                    })?;
+                }
+                Ok(())
             }
             Change::SetLifetime { namespace, collection, blocks } => {
                 self.lifetimes.insert((namespace.as_str(), collection.as_str()), blocks)?;
@@ -118,7 +128,7 @@ impl Writer<'_> {
         facts: &'f [(Address, Vec<u8>)],
     ) -> Result<BTreeMap<Address, Option<&'f [u8]>>> {
         let mut values = BTreeMap::new();
-        self.history.visit(MEMBER..=POLICY, self.block + 1, |address, _| {
+        self.versions.visit(MEMBER..=POLICY, self.block + 1, |address, _| {
             values.insert(address, None);
             Ok(())
         })?;
@@ -135,12 +145,12 @@ impl Writer<'_> {
         if !self.parameters.covers(address) {
             return Ok(());
         }
-        let old = self.history.fact(address, self.block + 1)?;
+        let old = self.versions.fact(address, self.block + 1)?;
         let new = change(old.as_ref());
         if new == old {
             return Ok(());
         }
-        history::write(&mut self.history, address, self.block, new.as_ref())?;
+        versions::write(&mut self.versions, address, self.block, new.as_ref())?;
         if new.is_some() {
             self.schedule_expiry(address)?;
         }
@@ -158,16 +168,17 @@ impl Writer<'_> {
             && lifetime.value() != 0
         {
             let due = self.block.saturating_add(lifetime.value()).saturating_add(1);
-            self.expiries.insert((due, history::key(address)), self.block)?;
+            self.expiries.insert((due, versions::key(address)), self.block)?;
         }
         Ok(())
     }
 
     fn expire(&mut self) -> Result<()> {
-        let due = ..(self.block + 1, history::first_key(0));
+        let due = ..(self.block + 1, versions::first_key(0));
         let expiring = self.expiries.extract_if(due, |_, _| true)?.map(|entry| {
             let (key, written_in) = entry?;
-            Ok((history::address(key.value().1)?, written_in.value()))
+            let (_, address) = key.value();
+            Ok((versions::address(address)?, written_in.value()))
         });
         for (address, written_in) in expiring.collect::<Result<Vec<_>>>()? {
             self.update(&address, |live| live.filter(|fact| fact.block != written_in).cloned())?;

@@ -3,13 +3,19 @@
 use std::collections::BTreeMap;
 
 use borsh::{BorshDeserialize, BorshSerialize};
+use redb::TableDefinition;
 
+use crate::disk::{RawHash, Record, Records, decode};
 use crate::error::{Error, Result};
-use crate::schema::{RawHash, Records, decode};
+
+/// By height, the [`StoredBlock`] that reached it.
+pub(crate) const BLOCKS: TableDefinition<u64, Record> = TableDefinition::new("headers");
+/// By height, that block's [`Edit`]s, if it has any.
+pub(crate) const JOURNAL: TableDefinition<u64, Record> = TableDefinition::new("journal");
 
 /// What is kept of a block.
 #[derive(BorshSerialize, BorshDeserialize)]
-pub(crate) struct Header {
+pub(crate) struct StoredBlock {
     pub(crate) hash: RawHash,
     /// The edits in this block and all earlier ones, which measures the work between two heights.
     pub(crate) total_edits: u64,
@@ -30,19 +36,19 @@ impl Edit {
     }
 }
 
-/// The ledger's height, and the header of its last block.
-pub(crate) fn tip(headers: &impl Records) -> Result<(u64, Option<Header>)> {
-    match headers.last()? {
-        Some((height, header)) => Ok((height.value(), Some(decode(header.value())?))),
+/// The ledger's height, and its last block.
+pub(crate) fn tip(blocks: &impl Records) -> Result<(u64, Option<StoredBlock>)> {
+    match blocks.last()? {
+        Some((height, block)) => Ok((height.value(), Some(decode(block.value())?))),
         None => Ok((0, None)),
     }
 }
 
-/// The header of the last block at `height`.
-pub(crate) fn header(headers: &impl Records, height: u64) -> Result<Header> {
-    match headers.record(height)? {
-        Some(header) => Ok(header),
-        None => Err(Error::NoSuchHeight { height, tip: tip(headers)?.0 }),
+/// The last block at `height`.
+pub(crate) fn block(blocks: &impl Records, height: u64) -> Result<StoredBlock> {
+    match blocks.record(height)? {
+        Some(block) => Ok(block),
+        None => Err(Error::NoSuchHeight { height, tip: tip(blocks)?.0 }),
     }
 }
 
@@ -66,8 +72,10 @@ impl Replay {
     pub(crate) fn next_slice(&mut self, journal: &impl Records) -> Result<Option<Vec<Edit>>> {
         let Some(start) = self.resume_at.take() else { return Ok(None) };
         let mut net = BTreeMap::new();
-        for block in journal.range(self.from.min(self.to) + 1..=self.from.max(self.to))? {
-            for Edit { address, before, after } in decode::<Vec<Edit>>(block?.1.value())? {
+        let (lowest, highest) = (self.from.min(self.to), self.from.max(self.to));
+        for block in journal.range(lowest + 1..=highest)? {
+            let (_, edits) = block?;
+            for Edit { address, before, after } in decode::<Vec<Edit>>(edits.value())? {
                 if address < start || self.resume_at.is_some_and(|end| address >= end) {
                     continue;
                 }
@@ -93,8 +101,7 @@ impl Replay {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::database::{Database, Flush};
-    use crate::schema::{JOURNAL, encode};
+    use crate::disk::{Database, Flush, encode};
 
     /// Hashes are one byte repeated, and 0 is no fact.
     fn edit((address, before, after): (u8, u8, u8)) -> Edit {

@@ -3,15 +3,18 @@
 use std::ops::RangeBounds;
 
 use porthole_proof::{Address, Fact};
-use redb::{AccessGuard, ReadableTable, Table};
+use redb::{AccessGuard, ReadableTable, Table, TableDefinition};
 
+use crate::disk::{Record, decode, encode};
 use crate::error::{Error, Result};
-use crate::schema::{Record, decode, encode};
+
+/// By address and block, what the address held once that block was done with it.
+pub(crate) const VERSIONS: TableDefinition<Key, Record> = TableDefinition::new("history");
 
 /// An address as a kind and three fields, which redb sorts as [`Address`] does.
 pub(crate) type AddressKey<'a> = (u8, &'a [u8], &'a [u8], &'a [u8]);
 type Key = (AddressKey<'static>, u64);
-pub(crate) type HistoryTable<'a> = Table<'a, Key, Record>;
+pub(crate) type VersionsTable<'a> = Table<'a, Key, Record>;
 /// The value, the transaction's position and its id, or `None` for a delete.
 type Version = Option<(Vec<u8>, u32, String)>;
 
@@ -56,7 +59,7 @@ pub(crate) fn address((kind, namespace, collection, name): AddressKey<'_>) -> Re
 
 /// Records what `address` holds from `block` on.
 pub(crate) fn write(
-    table: &mut HistoryTable<'_>,
+    table: &mut VersionsTable<'_>,
     address: &Address,
     block: u64,
     fact: Option<&Fact>,
@@ -66,8 +69,8 @@ pub(crate) fn write(
     Ok(())
 }
 
-/// Reads of the history, in either kind of transaction.
-pub(crate) trait History: ReadableTable<Key, Record> {
+/// Reads of the versions, in either kind of transaction.
+pub(crate) trait Versions: ReadableTable<Key, Record> {
     /// What `address` holds at `height`.
     fn fact(&self, address: &Address, height: u64) -> Result<Option<Fact>> {
         let key = key(address);
@@ -106,7 +109,7 @@ pub(crate) trait History: ReadableTable<Key, Record> {
     }
 }
 
-impl<T: ReadableTable<Key, Record>> History for T {}
+impl<T: ReadableTable<Key, Record>> Versions for T {}
 
 fn fact(block: u64, version: &AccessGuard<'_, Record>) -> Result<Option<Fact>> {
     let version: Version = decode(version.value())?;

@@ -4,8 +4,8 @@ use porthole_accumulator::{Accumulator, Job, Prime};
 use rayon::prelude::*;
 
 use super::bucket::{Bucket, Entry};
-use crate::journal::Edit;
-use crate::schema::RawHash;
+use crate::disk::RawHash;
+use crate::history::Edit;
 
 /// Enough work to keep the vector lanes of one core full.
 const SMALLEST_BATCH: usize = 32;

@@ -5,34 +5,34 @@ use porthole_accumulator::{Accumulator, ELEMENT_BYTES, Prime};
 use porthole_proof::Hash;
 use porthole_proof::tree::{accumulator_hash, leaf_hash};
 
+use crate::disk::RawHash;
 use crate::error::{Error, Result};
-use crate::schema::RawHash;
 
 /// One fact in a bucket. The counters give its two primes for the price of a hash each.
 #[derive(Clone, Copy, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
-pub(crate) struct Entry {
-    pub(crate) address: RawHash,
-    pub(crate) fact: RawHash,
-    pub(crate) address_counter: u32,
-    pub(crate) fact_counter: u32,
+pub(super) struct Entry {
+    pub(super) address: RawHash,
+    pub(super) fact: RawHash,
+    pub(super) address_counter: u32,
+    pub(super) fact_counter: u32,
 }
 
 impl Entry {
-    pub(crate) fn address_prime(&self) -> Prime {
+    pub(super) fn address_prime(&self) -> Prime {
         Prime::from_counter(&self.address, self.address_counter)
     }
 
-    pub(crate) fn fact_prime(&self) -> Prime {
+    pub(super) fn fact_prime(&self) -> Prime {
         Prime::from_counter(&self.fact, self.fact_counter)
     }
 }
 
 #[derive(Clone)]
-pub(crate) struct Bucket {
+pub(super) struct Bucket {
     /// Sorted by address.
-    pub(crate) entries: Vec<Entry>,
-    pub(crate) facts: Accumulator,
-    pub(crate) addresses: Accumulator,
+    pub(super) entries: Vec<Entry>,
+    pub(super) facts: Accumulator,
+    pub(super) addresses: Accumulator,
 }
 
 impl Bucket {
@@ -44,7 +44,7 @@ impl Bucket {
         leaf_hash(&accumulator_hash(&self.facts), &accumulator_hash(&self.addresses))
     }
 
-    pub(crate) fn entry(&self, address: &RawHash) -> Option<&Entry> {
+    pub(super) fn entry(&self, address: &RawHash) -> Option<&Entry> {
         let index = self.entries.binary_search_by(|entry| entry.address.cmp(address)).ok()?;
         Some(&self.entries[index])
     }

@@ -3,23 +3,26 @@
 use borsh::{BorshDeserialize, BorshSerialize};
 use porthole_proof::Hash;
 use porthole_proof::tree::node_hash;
-use redb::{ReadOnlyTable, ReadTransaction, Table};
+use redb::{ReadOnlyTable, ReadTransaction, Table, TableDefinition};
 
 use super::bucket::{Base, Bucket, Patch};
+use crate::disk::{RawHash, Record, Records, encode};
 use crate::error::{Error, Result};
-use crate::schema::{NODES, RawHash, Record, Records, encode};
+
+/// By id, the forks and buckets of every tree.
+pub(super) const NODES: TableDefinition<u64, Record> = TableDefinition::new("nodes");
 
 /// Points at a subtree: a bucket if its facts fit one, and otherwise a fork, which is two links.
 #[derive(Clone, Copy, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
-pub(crate) struct Link {
+pub(super) struct Link {
     /// Unused for the empty bucket, which is not stored.
     id: u64,
     pub(super) facts: u64,
-    pub(crate) hash: RawHash,
+    pub(super) hash: RawHash,
 }
 
 impl Link {
-    pub(crate) fn empty() -> Self {
+    pub(super) fn empty() -> Self {
         Self::to_bucket(0, &Bucket::empty())
     }
 
@@ -41,26 +44,28 @@ impl Link {
 }
 
 /// The stored nodes of all trees, as of one snapshot.
-pub(crate) struct Tree {
+pub(super) struct Tree {
     nodes: ReadOnlyTable<u64, Record>,
     capacity: u64,
 }
 
 impl Tree {
-    pub(crate) fn open(snapshot: &ReadTransaction, capacity: u32) -> Result<Self> {
+    pub(super) fn open(snapshot: &ReadTransaction, capacity: u32) -> Result<Self> {
         Ok(Self { nodes: snapshot.open_table(NODES)?, capacity: capacity.into() })
     }
 
     /// The siblings on the way from `root` to the bucket of `address`, and that bucket.
-    pub(crate) fn descend(&self, root: Link, address: &Hash) -> Result<(Vec<Hash>, Bucket)> {
+    pub(super) fn descend(&self, root: Link, address: &Hash) -> Result<(Vec<Hash>, Bucket)> {
         let (mut link, mut path) = (root, Vec::new());
         while !self.fits_bucket(link.facts) {
-            let children = self.fork(link)?;
-            let turn = usize::from(goes_right(&address.0, path.len()));
-            path.push(Hash(children[1 - turn].hash));
-            link = children[turn];
+            let [left, right] = self.fork(link)?;
+            let (next, sibling) =
+                if goes_right(&address.0, path.len()) { (right, left) } else { (left, right) };
+            path.push(Hash(sibling.hash));
+            link = next;
         }
-        Ok((path, self.bucket(link)?.0))
+        let (bucket, _) = self.bucket(link)?;
+        Ok((path, bucket))
     }
 
     pub(super) fn fits_bucket(&self, facts: u64) -> bool {
@@ -104,13 +109,13 @@ pub(super) fn goes_right(address: &RawHash, depth: usize) -> bool {
 }
 
 /// Stores new nodes under rising ids, so that they fill whole pages at the end of the table.
-pub(crate) struct NodeWriter<'a> {
+pub(super) struct NodeWriter<'a> {
     nodes: Table<'a, u64, Record>,
     next_id: &'a mut u64,
 }
 
 impl<'a> NodeWriter<'a> {
-    pub(crate) fn new(nodes: Table<'a, u64, Record>, next_id: &'a mut u64) -> Self {
+    pub(super) fn new(nodes: Table<'a, u64, Record>, next_id: &'a mut u64) -> Self {
         Self { nodes, next_id }
     }
 

@@ -5,11 +5,11 @@ use porthole_proof::tree::accumulator_hash;
 use porthole_proof::{Absence, Address, Claim, Fact, Hash, Parameters, Presence, Proof};
 use redb::ReadTransaction;
 
-use crate::digest;
+use super::bucket::{Bucket, Entry};
+use super::digest::stored_digest;
+use super::nodes::Tree;
 use crate::error::{Error, Result};
-use crate::history::History;
-use crate::schema::HISTORY;
-use crate::tree::{Bucket, Entry, Tree};
+use crate::history::versions::{VERSIONS, Versions};
 
 pub(crate) fn prove(
     snapshot: &ReadTransaction,
@@ -20,11 +20,11 @@ pub(crate) fn prove(
     if !parameters.covers(address) {
         return Err(Error::OutOfScope);
     }
-    let view = digest::view(snapshot, height)?.ok_or(Error::NoDigest { height })?;
+    let stored = stored_digest(snapshot, height)?.ok_or(Error::NoDigest { height })?;
     let address_hash = address.hash();
     let tree = Tree::open(snapshot, parameters.bucket_capacity())?;
-    let (path, bucket) = tree.descend(view.root, &address_hash)?;
-    let fact = snapshot.open_table(HISTORY)?.fact(address, height)?;
+    let (path, bucket) = tree.descend(stored.root, &address_hash)?;
+    let fact = snapshot.open_table(VERSIONS)?.fact(address, height)?;
     let claim = match (bucket.entry(&address_hash.0), fact) {
         (Some(entry), Some(fact)) if entry.fact == fact.hash(&address_hash).0 => {
             Claim::Present(presence(&bucket, entry, fact)?.into())
@@ -36,7 +36,7 @@ pub(crate) fn prove(
         format: Proof::FORMAT,
         parameters: parameters.clone(),
         height,
-        block_hash: Hash(view.block_hash),
+        block_hash: Hash(stored.block_hash),
         address: address.clone(),
         claim,
         path,

@@ -6,7 +6,7 @@ use super::arithmetic::{self, Draft, PrimedEdit};
 use super::bucket::{Base, Bucket, Entry};
 use super::nodes::{Link, NodeWriter, Tree, goes_right};
 use crate::error::{Error, Result};
-use crate::journal::Edit;
+use crate::history::Edit;
 
 /// A new tree, in terms of the old one.
 enum Shape {
@@ -17,7 +17,7 @@ enum Shape {
 }
 
 /// A new tree, computed and ready to store.
-pub(crate) struct Update {
+pub(super) struct Update {
     shape: Shape,
     buckets: Vec<Bucket>,
     bases: Vec<Option<Base>>,
@@ -25,7 +25,7 @@ pub(crate) struct Update {
 
 impl Tree {
     /// The tree that `edits`, sorted by address, make of the one at `root`.
-    pub(crate) fn update(&self, root: Link, edits: &[Edit]) -> Result<Update> {
+    pub(super) fn update(&self, root: Link, edits: &[Edit]) -> Result<Update> {
         let mut planner = Planner { tree: self, drafts: Vec::new(), bases: Vec::new() };
         let shape = planner.reshape(root, 0, &arithmetic::find_primes(edits))?;
         Ok(Update { shape, buckets: arithmetic::accumulate(&planner.drafts), bases: planner.bases })
@@ -34,7 +34,7 @@ impl Tree {
 
 impl Update {
     /// Stores the new nodes and returns the new root.
-    pub(crate) fn write(&self, nodes: &mut NodeWriter<'_>) -> Result<Link> {
+    pub(super) fn write(&self, nodes: &mut NodeWriter<'_>) -> Result<Link> {
         self.write_shape(&self.shape, nodes)
     }
 

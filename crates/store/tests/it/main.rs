@@ -5,6 +5,8 @@ mod changes;
 mod compatibility;
 mod crashes;
 mod damage;
+mod durability;
+mod inspection;
 mod ledgers;
 mod model;
 mod properties;
@@ -12,4 +14,6 @@ mod recordings;
 #[path = "../../../proof/tests/it/reference.rs"]
 mod reference;
 mod refusals;
+mod simulated_disk;
+mod slices;
 mod threads;

@@ -1,0 +1,14 @@
+//! From transactions down to the folder. Nothing here knows what a ledger is.
+
+mod database;
+mod folder;
+mod overlay;
+mod pages;
+mod records;
+mod storage;
+
+pub(crate) use database::{Database, Flush};
+pub(crate) use folder::{Contents, Folder, naming};
+pub(crate) use overlay::Overlay;
+pub(crate) use records::{META, RawHash, Record, Records, decode, encode};
+pub use storage::Storage;

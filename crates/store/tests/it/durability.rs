@@ -1,0 +1,164 @@
+//! Neither a power cut nor a full disk loses a digest that was returned, or the blocks below it.
+
+use std::io::ErrorKind;
+use std::sync::LazyLock;
+
+use porthole_ledger::Block;
+use porthole_store::{Error, Store};
+use proptest::prelude::Rng;
+use proptest::test_runner::{RngAlgorithm, TestRng};
+
+use crate::ledgers::{self, churn, key, parameters};
+use crate::model;
+use crate::reference::Reference;
+use crate::simulated_disk::{Noticed, SimulatedDisk};
+
+const HEIGHT: u64 = 12;
+const DIGEST_EVERY: u64 = 3;
+
+static BLOCKS: LazyLock<Vec<Block>> = LazyLock::new(|| churn(HEIGHT as u32, 4, 23));
+static MODEL: LazyLock<Vec<Reference>> = LazyLock::new(|| {
+    (1..=BLOCKS.len()).map(|height| model::view(&parameters(4), &BLOCKS[..height])).collect()
+});
+
+fn expected(height: u64) -> &'static Reference {
+    &MODEL[height as usize - 1]
+}
+
+fn open(disk: &SimulatedDisk) -> Result<Store, Error> {
+    Store::in_storage(disk.clone(), &parameters(4))
+}
+
+/// A folder gives a new store its name only when it has come this far.
+fn disk_with_empty_store() -> SimulatedDisk {
+    let disk = SimulatedDisk::default();
+    let _still_open = open(&disk).unwrap();
+    let restarted = disk.after_power_cut(|| false);
+    assert_ne!(restarted.used_sectors(), 0, "a new store was not synced");
+    restarted
+}
+
+/// Opens the store, follows the ledger to `goal` and closes it. Notes each digest that it is given.
+fn follow(disk: &SimulatedDisk, goal: u64, given: &mut Vec<u64>) -> Result<(), Error> {
+    let store = open(disk)?;
+    for height in store.tip()?.0 + 1..=goal {
+        store.append(&BLOCKS[height as usize - 1..height as usize])?;
+        if height % DIGEST_EVERY == 0 {
+            assert_eq!(store.digest(height)?, expected(height).digest());
+            given.push(height);
+        }
+    }
+    Ok(())
+}
+
+/// Two runs, so that the faults also meet a store that is closing and opening.
+fn follow_to_the_end(disk: &SimulatedDisk, given: &mut Vec<u64>) -> Result<(), Error> {
+    follow(disk, HEIGHT / 2 + 1, given)?;
+    follow(disk, HEIGHT, given)
+}
+
+fn assert_kept(disk: &SimulatedDisk, given: &[u64], case: &str) -> Store {
+    let store = open(disk).unwrap_or_else(|error| panic!("{case}: {error}"));
+    let (tip, _) = store.tip().unwrap();
+    for &height in given {
+        assert_eq!(store.known_digest(height).unwrap(), Some(expected(height).digest()), "{case}");
+    }
+    if tip > 0 {
+        assert_eq!(ledgers::facts(&store, tip), expected(tip).facts, "{case}");
+    }
+    store
+}
+
+fn assert_resumes(disk: &SimulatedDisk, given: &[u64], case: &str) {
+    let store = assert_kept(disk, given, case);
+    store.append(&BLOCKS[store.tip().unwrap().0 as usize..]).unwrap();
+    assert_eq!(store.digest(HEIGHT).unwrap(), expected(HEIGHT).digest(), "{case}");
+    for &height in given.last().into_iter().chain([&HEIGHT]) {
+        store.prove(height, &key(7)).unwrap().verify(&expected(height).digest()).unwrap();
+    }
+}
+
+/// Says yes so many times in a hundred.
+fn chance(percent: u32, random: &mut TestRng) -> impl FnMut() -> bool {
+    move || random.next_u32() % 100 < percent
+}
+
+fn undisturbed() -> SimulatedDisk {
+    let disk = disk_with_empty_store();
+    follow_to_the_end(&disk, &mut Vec::new()).unwrap();
+    disk
+}
+
+#[test]
+fn a_power_cut_at_any_write_or_sync_loses_no_digest() {
+    let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    for cut in 0..=undisturbed().operations() {
+        let (disk, mut given) = (disk_with_empty_store(), Vec::new());
+        disk.fail_power_after(cut);
+        // A cut while the store closes is no error to anyone.
+        let _ = follow_to_the_end(&disk, &mut given);
+
+        for percent in [0, 10, 90, 100] {
+            let restarted = disk.after_power_cut(chance(percent, &mut random));
+            assert_kept(
+                &restarted,
+                &given,
+                &format!("cut at {cut}, {percent}% of sectors written"),
+            );
+        }
+        let restarted = disk.after_power_cut(chance(50, &mut random));
+        assert_resumes(&restarted, &given, &format!("cut at {cut}, half of the sectors written"));
+    }
+}
+
+#[test]
+fn a_second_power_cut_during_recovery_loses_no_digest() {
+    let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    for first in (0..undisturbed().operations()).step_by(11) {
+        let (disk, mut given) = (disk_with_empty_store(), Vec::new());
+        disk.fail_power_after(first);
+        let _ = follow_to_the_end(&disk, &mut given);
+
+        for second in 0..16 {
+            let recovering = disk.after_power_cut(chance(50, &mut random));
+            recovering.fail_power_after(second);
+            let _ = open(&recovering);
+            let restarted = recovering.after_power_cut(chance(50, &mut random));
+            assert_kept(&restarted, &given, &format!("cuts at {first} and {second}"));
+        }
+    }
+}
+
+fn assert_a_full_disk_loses_nothing(noticed: Noticed) {
+    let (least, most) = (disk_with_empty_store().used_sectors(), undisturbed().used_sectors());
+    let mut failures = 0;
+    // A page is just over eight sectors, so these steps stop writes at every place within one.
+    for room in (least..most).step_by(7) {
+        let (disk, mut given) = (disk_with_empty_store(), Vec::new());
+        let case = format!("room for {room} sectors");
+        disk.set_room(Some((room, noticed)));
+        match follow_to_the_end(&disk, &mut given) {
+            Err(Error::Io(cause)) if cause.kind() == ErrorKind::StorageFull => failures += 1,
+            outcome => outcome.unwrap(),
+        }
+        // A supervisor restarts the agent before anyone has made room.
+        let _ = follow(&disk, HEIGHT, &mut given);
+        assert_kept(&disk.after_power_cut(|| false), &given, &case);
+
+        disk.set_room(None);
+        assert_resumes(&disk, &given, &case);
+        given.push(HEIGHT);
+        assert_resumes(&disk.after_power_cut(|| false), &given, &case);
+    }
+    assert!(failures >= 10, "the disk filled up only {failures} times");
+}
+
+#[test]
+fn a_disk_that_fills_in_the_middle_of_a_write_loses_nothing() {
+    assert_a_full_disk_loses_nothing(Noticed::AtWrite);
+}
+
+#[test]
+fn a_disk_that_turns_out_full_at_a_sync_loses_nothing() {
+    assert_a_full_disk_loses_nothing(Noticed::AtSync);
+}
