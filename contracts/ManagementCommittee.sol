@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT OR Apache-2.0
 pragma solidity 0.8.39;
 
-import {Arrays} from "@openzeppelin/contracts/utils/Arrays.sol";
 import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
 import {Roster} from "./Roster.sol";
@@ -20,6 +19,8 @@ import {
 contract ManagementCommittee is Roster {
     using SafeCast for uint256;
 
+    /// @param executableAt As of the latest vote. `_executableAt` says whether it still holds.
+    /// @param changesAtVote The length of `_changes` at the latest vote.
     struct StoredProposal {
         ActionKind kind;
         bool executed;
@@ -27,8 +28,20 @@ contract ManagementCommittee is Roster {
         uint40 executableAt;
         uint40 expiresAt;
         bytes arguments;
+        uint256 changesAtVote;
         mapping(address key => bool) approvedBy;
     }
+
+    /// @dev What an executed proposal did to the count of every other.
+    /// @param threshold The threshold that it left in force.
+    /// @param leaver The key that it removed or rotated out, if any.
+    struct Change {
+        uint8 threshold;
+        address leaver;
+    }
+
+    /// @inheritdoc IManagementCommittee
+    uint32 public constant REVISION = 2;
 
     /// @notice Bounds the governance delay, so that a mistaken one can itself be undone.
     uint32 public constant MAX_DELAY = 30 days;
@@ -42,6 +55,9 @@ contract ManagementCommittee is Roster {
     Policy private _policy;
     Governance private _governance;
     StoredProposal[] private _proposals;
+    Change[] private _changes;
+    /// @dev How many proposals there were when the organisation was last removed.
+    mapping(bytes32 mspIdHash => uint256) private _proposalsAtRemoval;
 
     constructor(Member[] memory founders, Policy memory policy_, Governance memory governance_) {
         BOARD = ILedgerState(msg.sender);
@@ -63,7 +79,7 @@ contract ManagementCommittee is Roster {
 
     /// @inheritdoc IManagementCommittee
     function proposeRemove(address key, uint8 threshold) external returns (uint32 id) {
-        _checkMember(key);
+        _checkMember(_latestKey(key));
         _checkThreshold(threshold, _memberCount() - 1);
         return _propose(ActionKind.Remove, abi.encode(key, threshold));
     }
@@ -96,13 +112,15 @@ contract ManagementCommittee is Roster {
         StoredProposal storage proposal = _openProposal(id);
         if (proposal.approvedBy[msg.sender]) revert AlreadyApproved(id);
 
-        // Asked before the vote: a proposal that lost the threshold when an approver left starts its delay afresh.
-        bool delayRunning = _executableAt(proposal) != 0;
-        proposal.approvedBy[msg.sender] = true;
-        if (!delayRunning) {
-            proposal.executableAt = _hasThreshold(proposal) ? (block.timestamp + _governance.delay).toUint40() : 0;
-        }
+        _vote(proposal, true);
         emit Approved(id, msg.sender);
+    }
+
+    /// @inheritdoc IManagementCommittee
+    function approveExact(uint32 id, bytes32 fingerprint) external {
+        StoredProposal storage proposal = _proposal(id);
+        if (keccak256(abi.encode(proposal.kind, proposal.arguments)) != fingerprint) revert ProposalMismatch(id);
+        approve(id);
     }
 
     /// @inheritdoc IManagementCommittee
@@ -111,8 +129,7 @@ contract ManagementCommittee is Roster {
         StoredProposal storage proposal = _openProposal(id);
         if (!proposal.approvedBy[msg.sender]) revert NotApproved(id);
 
-        proposal.approvedBy[msg.sender] = false;
-        if (!_hasThreshold(proposal)) proposal.executableAt = 0;
+        _vote(proposal, false);
         emit Revoked(id, msg.sender);
     }
 
@@ -125,7 +142,8 @@ contract ManagementCommittee is Roster {
 
         proposal.executed = true;
         emit Executed(id);
-        _perform(proposal.kind, proposal.arguments);
+        address leaver = _perform(id, proposal.kind, proposal.arguments);
+        _changes.push(Change({threshold: _governance.threshold, leaver: leaver}));
     }
 
     // ---- Reading ----
@@ -178,18 +196,34 @@ contract ManagementCommittee is Roster {
         approve(id);
     }
 
-    function _perform(ActionKind kind, bytes memory arguments) private {
+    function _vote(StoredProposal storage proposal, bool approves) private {
+        // Asked before the vote, so that a proposal that has lapsed starts its delay afresh.
+        uint40 executableAt = _executableAt(proposal);
+        proposal.approvedBy[msg.sender] = approves;
+        if (_approvals(proposal).length < _governance.threshold) executableAt = 0;
+        else if (executableAt == 0 && approves) executableAt = (block.timestamp + _governance.delay).toUint40();
+        proposal.executableAt = executableAt;
+        proposal.changesAtVote = _changes.length;
+    }
+
+    function _perform(uint32 id, ActionKind kind, bytes memory arguments) private returns (address leaver) {
+        uint32 viewCount = BOARD.viewCount();
         if (kind == ActionKind.Add) {
             (Member memory member, uint8 threshold) = abi.decode(arguments, (Member, uint8));
-            _admit(member, BOARD.viewCount());
+            // Otherwise a spare proposal from before it joined would undo a member's removal.
+            if (id < _proposalsAtRemoval[keccak256(bytes(member.mspId))]) revert RemovedSinceProposed(id);
+            _admit(member, viewCount);
             _setGovernance(Governance({threshold: threshold, delay: _governance.delay}));
         } else if (kind == ActionKind.Remove) {
             (address key, uint8 threshold) = abi.decode(arguments, (address, uint8));
-            _dismiss(key, BOARD.viewCount());
-            _setGovernance(Governance({threshold: threshold, delay: _governance.delay}));
+            leaver = _latestKey(key);
+            _dismiss(leaver, viewCount);
+            _proposalsAtRemoval[keccak256(bytes(_member(leaver).mspId))] = _proposals.length;
+            _setGovernance(Governance({threshold: _nearestThreshold(threshold), delay: _governance.delay}));
         } else if (kind == ActionKind.Rotate) {
             (address oldKey, address newKey, bytes memory publicKey) = abi.decode(arguments, (address, address, bytes));
-            _rotate(oldKey, newKey, publicKey, BOARD.viewCount());
+            _rotate(oldKey, newKey, publicKey, viewCount);
+            leaver = oldKey;
         } else if (kind == ActionKind.SetPolicy) {
             (Policy memory newPolicy, Governance memory newGovernance) = abi.decode(arguments, (Policy, Governance));
             _setPolicy(newPolicy);
@@ -213,21 +247,28 @@ contract ManagementCommittee is Roster {
     }
 
     /// @dev Counted afresh over the current keys, so a member cannot vote again by rotating its key.
-    function _approvals(StoredProposal storage proposal) private view returns (address[] memory) {
-        address[] memory approvers = keys();
+    function _approvals(StoredProposal storage proposal) private view returns (address[] memory approvers) {
+        approvers = keys();
         uint256 count = 0;
         for (uint256 i = 0; i < approvers.length; ++i) {
             if (proposal.approvedBy[approvers[i]]) approvers[count++] = approvers[i];
         }
-        return Arrays.slice(approvers, 0, count);
+        // Shortens the array in place. A library's copy would cost a founder's room under the initcode limit.
+        assembly ("memory-safe") {
+            mstore(approvers, count)
+        }
     }
 
-    function _hasThreshold(StoredProposal storage proposal) private view returns (bool) {
-        return _approvals(proposal).length >= _governance.threshold;
-    }
-
+    /// @dev Zero if the proposal has lacked the threshold at any moment since the latest vote. Between votes its
+    /// approvals fall only as keys leave, so walking back through the changes recovers each earlier count.
     function _executableAt(StoredProposal storage proposal) private view returns (uint40) {
-        return _hasThreshold(proposal) ? proposal.executableAt : 0;
+        uint256 count = _approvals(proposal).length;
+        for (uint256 i = _changes.length; proposal.executableAt != 0 && i > proposal.changesAtVote; --i) {
+            Change storage change = _changes[i - 1];
+            if (count < change.threshold) return 0;
+            if (proposal.approvedBy[change.leaver]) ++count;
+        }
+        return proposal.executableAt;
     }
 
     // ---- Settings ----
@@ -242,6 +283,13 @@ contract ManagementCommittee is Roster {
         _checkGovernance(newGovernance);
         _governance = newGovernance;
         emit GovernanceSet(newGovernance);
+    }
+
+    /// @dev The committee may have grown or shrunk since a removal was proposed, and that must not save the member.
+    function _nearestThreshold(uint8 proposed) private view returns (uint8) {
+        uint8 size = _memberCount().toUint8();
+        if (proposed > size) return size;
+        return proposed > size / 2 ? proposed : size / 2 + 1;
     }
 
     function _checkHalted(uint32 segment) private view {

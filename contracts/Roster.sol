@@ -24,6 +24,8 @@ abstract contract Roster is IManagementCommittee {
     uint256 private _size;
     mapping(address key => Tenure) private _tenures;
     mapping(address key => Identity) private _identities;
+    /// @dev Set by a rotation only. A newcomer to a vacant seat succeeds nobody.
+    mapping(address key => address) private _rotatedTo;
     mapping(string mspId => bool) private _mspIdSeated;
 
     /// @inheritdoc IManagementCommittee
@@ -92,10 +94,21 @@ abstract contract Roster is IManagementCommittee {
     function _rotate(address oldKey, address newKey, bytes memory publicKey, uint32 viewCount) internal {
         _checkNewKeys(newKey, publicKey);
         _dismiss(oldKey, viewCount);
+        _rotatedTo[oldKey] = newKey;
         Member memory member = _member(oldKey);
         member.key = newKey;
         if (publicKey.length != 0) member.publicKey = publicKey;
         _seat(member, _tenures[oldKey].seat, viewCount);
+    }
+
+    /// @dev Follows a member's rotations. A key serves once, so they cannot form a circle.
+    function _latestKey(address key) internal view returns (address) {
+        while (_rotatedTo[key] != address(0)) key = _rotatedTo[key];
+        return key;
+    }
+
+    function _member(address key) internal view returns (Member memory) {
+        return Member({key: key, mspId: _identities[key].mspId, publicKey: _identities[key].publicKey});
     }
 
     function _memberCount() internal view returns (uint256) {
@@ -141,10 +154,6 @@ abstract contract Roster is IManagementCommittee {
         // Ends at the latest with the zero address, whose tenure is all zeros.
         while (_tenures[key].joinedAt > viewIndex) key = _tenures[key].predecessor;
         return _isMember(key) || viewIndex < _tenures[key].leftAt ? key : address(0);
-    }
-
-    function _member(address key) private view returns (Member memory) {
-        return Member({key: key, mspId: _identities[key].mspId, publicKey: _identities[key].publicKey});
     }
 
     function _identify(address[] memory list) private view returns (Member[] memory identified) {

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: MIT OR Apache-2.0
 pragma solidity 0.8.39;
 
+import {BoardDeployment} from "../contracts/deployment/BoardDeployment.sol";
 import {ShipmentEscrow} from "../contracts/examples/ShipmentEscrow.sol";
 import {PresenceProof} from "../contracts/facts/LedgerFacts.sol";
 import {Attestation} from "../contracts/interfaces/ILedgerState.sol";
+import {Governance, Member} from "../contracts/interfaces/IManagementCommittee.sol";
 import {FactsFixture} from "./support/FactsFixture.sol";
 
 /// @dev In isolation each call is a transaction of its own: it pays the base fee and calldata, and starts cold.
@@ -14,6 +16,8 @@ contract GasTest is FactsFixture {
     uint256 private constant ENDORSE_BUDGET = 60_000;
     uint256 private constant VERIFY_BUDGET = 700_000;
     uint256 private constant OSAKA_MODEXP_GAS = 522_240;
+    uint256 private constant OSAKA_GAS_CAP = 16_777_216;
+    uint256 private constant INITCODE_LIMIT = 49_152;
 
     function test_SmallCommitteeShortHistory() public {
         _measureRound(3, 10);
@@ -46,6 +50,23 @@ contract GasTest is FactsFixture {
         _snapshot("endorse the view before the head");
         dispute(CAROL, 2);
         _snapshot("first dispute");
+    }
+
+    function test_FiftyFoundersFitOneTransaction() public {
+        Member[] memory members = founders(50);
+        for (uint256 i = 0; i < members.length; ++i) {
+            members[i].publicKey = abi.encodePacked(FALSE_HASH, FALSE_HASH, type(uint216).max);
+        }
+        bytes memory code = vm.getCode("LedgerState.sol");
+        Governance memory governance = Governance({threshold: 26, delay: DELAY});
+        bytes memory creation = bytes.concat(code, abi.encode(PARAMETERS_HASH, members, defaultPolicy(), governance));
+        uint256 size = type(BoardDeployment).creationCode.length + abi.encode(creation, code.length).length;
+        assertLe(size, INITCODE_LIMIT);
+
+        uint256 gasBefore = gasleft();
+        new BoardDeployment(creation, code.length);
+        // Each of the three nested levels holds back a 64th of its gas.
+        assertLe((gasBefore - gasleft()) * 64 ** 3 / 63 ** 3, OSAKA_GAS_CAP);
     }
 
     function test_VerifyInOneBucket() public {

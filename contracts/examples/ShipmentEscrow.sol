@@ -2,31 +2,61 @@
 pragma solidity 0.8.39;
 
 import {Address} from "@openzeppelin/contracts/utils/Address.sol";
+import {Arrays} from "@openzeppelin/contracts/utils/Arrays.sol";
+import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
 import {FactAddress, FactAddresses} from "../facts/FactAddress.sol";
-import {LedgerFacts, PresenceProof, TrustPolicy} from "../facts/LedgerFacts.sol";
+import {ANY_AGE, LedgerFacts, PresenceProof, TrustPolicy} from "../facts/LedgerFacts.sol";
+import {Progress, UNTAINTED} from "../interfaces/ILedgerState.sol";
 
 /// @title An example of `LedgerFacts`: payment on proof of shipment
-/// @notice Holds the buyer's ether until the ledger shows the agreed record, or returns it after a deadline.
-/// @dev While the board is disputed nothing can be proven, so the deadline should leave time for a resume.
+/// @notice Holds the buyer's ether until the ledger shows the agreed record. Any member can stop proofs for a while, so
+/// time alone never repays the buyer: the seller must first have had `NOTICE_PERIOD` in which a proof would have worked.
+/// @dev A seller who ships before the deadline cannot lose the money to the buyer, provided that:
+/// - fewer than `needed` pinned keys are dishonest or stolen. The buyer sets the terms, so the seller checks them first;
+/// - the honest members' peers hold the record by the deadline, and the ledger never changes it afterwards;
+/// - the seller fetches a proof and calls `release` within `NOTICE_PERIOD` of a `NoticeGiven`.
+///
+/// While fewer than `needed` pinned keys attest, the money stays here, unless one side calls `concede`. So pin enough
+/// keys that `needed` remain without those of the buyer and the seller, and without any that may be rotated.
 contract ShipmentEscrow {
     using LedgerFacts for TrustPolicy;
+    using SafeCast for uint256;
+
+    /// @notice How long the board must stay undisputed between a notice and the refund.
+    uint32 public constant NOTICE_PERIOD = 7 days;
 
     address payable public immutable BUYER;
     uint64 public immutable DEADLINE;
     FactAddress public immutable SHIPMENT;
     bytes32 public immutable SHIPPED_RECORD_SHA256;
 
-    /// @dev These two share a slot, so settling changes a slot instead of paying for a new one.
+    /// @dev These four share a slot, so settling changes a slot instead of paying for a new one.
     address payable public seller;
     bool public settled;
+    /// @notice When the latest notice runs out; zero if none was given.
+    uint40 public refundableAt;
+    uint32 private _noticeSegment;
+
     TrustPolicy private _policy;
 
+    /// @notice The buyer will be repaid from `refundableAt`, unless the shipment is proven first.
+    /// @param viewIndex A view that the policy accepts and that covers the ledger up to the deadline.
+    event NoticeGiven(uint32 viewIndex, uint40 refundableAt);
+    /// @notice All the money went to `payee`, and the escrow is closed.
     event Settled(address indexed payee, uint256 amount);
 
+    /// @notice A payment to the zero address would be lost.
     error ZeroSeller();
+    /// @notice The proof is good, but the value is not the agreed record.
     error NotShipped();
+    /// @notice The seller still has time to ship.
     error DeadlineNotReached();
+    /// @notice The seller has until `refundableAt` to bring a proof.
+    error NoticeNotOver(uint40 refundableAt);
+    /// @notice Only the buyer or the seller can give up the money.
+    error NotAParty(address caller);
+    /// @notice The money has been paid out.
     error AlreadySettled();
 
     /// @param shippedRecordSha256 The SHA-256 of the value that the key holds once the goods are shipped.
@@ -50,14 +80,62 @@ contract ShipmentEscrow {
 
     /// @notice Pays the seller. Anyone may bring the proof.
     function release(PresenceProof calldata proof) external {
-        if (sha256(_policy.provenValue(SHIPMENT, proof)) != SHIPPED_RECORD_SHA256) revert NotShipped();
+        TrustPolicy memory policy = _policy;
+        // Otherwise a member could give notice, fall silent, and let every view grow too old.
+        if (refundableAt != 0) policy.maxAge = ANY_AGE;
+        if (sha256(policy.provenValue(SHIPMENT, proof)) != SHIPPED_RECORD_SHA256) revert NotShipped();
         _settle(seller);
     }
 
-    /// @notice Repays the buyer once the deadline has come.
+    /// @notice Repays the buyer, in two calls. The first, after the deadline, gives the seller notice. The second,
+    /// `NOTICE_PERIOD` later, pays. A dispute voids the notice, and the first call after the resume gives a new one.
     function refund() external {
+        if (settled) revert AlreadySettled();
         if (block.timestamp < DEADLINE) revert DeadlineNotReached();
+        uint32 segment = _policy.board.currentSegment();
+        if (refundableAt == 0 || segment != _noticeSegment) return _giveNotice(segment);
+
+        // A dispute is permanent, so a segment without one has accepted proofs ever since the notice.
+        uint32 taintedFrom = _policy.board.getSegment(segment).taintedFrom;
+        if (taintedFrom != UNTAINTED) revert LedgerFacts.BoardDisputed(taintedFrom);
+        if (block.timestamp < refundableAt) revert NoticeNotOver(refundableAt);
         _settle(BUYER);
+    }
+
+    /// @notice The buyer or the seller gives the money to the other, whatever the board shows.
+    function concede() external {
+        if (msg.sender != BUYER && msg.sender != seller) revert NotAParty(msg.sender);
+        _settle(msg.sender == BUYER ? seller : BUYER);
+    }
+
+    /// @notice Whom this escrow believes, for the seller to check before it ships.
+    function trustPolicy() external view returns (TrustPolicy memory) {
+        return _policy;
+    }
+
+    /// @dev Reverts unless a shipment made before the deadline could be proven now.
+    function _giveNotice(uint32 segment) private {
+        TrustPolicy memory policy = _policy;
+        uint32 viewIndex = _newestEndorsed(policy, segment);
+        policy.maxAge = (block.timestamp - DEADLINE).toUint64();
+        policy.trustedView(viewIndex);
+
+        _noticeSegment = segment;
+        refundableAt = (block.timestamp + NOTICE_PERIOD).toUint40();
+        emit NoticeGiven(viewIndex, refundableAt);
+    }
+
+    /// @dev The newest view that `needed` pinned keys endorse.
+    function _newestEndorsed(TrustPolicy memory policy, uint32 segment) private view returns (uint32) {
+        Progress[] memory progress = policy.board.progressOf(segment, policy.keys);
+        uint256[] memory ends = new uint256[](progress.length);
+        uint256 endorsers = 0;
+        for (uint256 i = 0; i < ends.length; ++i) {
+            ends[i] = progress[i].endorsedEnd;
+            if (ends[i] != 0) ++endorsers;
+        }
+        if (endorsers < policy.needed) revert LedgerFacts.TooFewEndorsements(endorsers, policy.needed);
+        return (Arrays.sort(ends)[ends.length - policy.needed] - 1).toUint32();
     }
 
     function _settle(address payable payee) private {

@@ -18,7 +18,9 @@ library Accumulator {
     uint256 private constant ELEMENT_BYTES = 256;
     uint256 private constant TOP_AND_BOTTOM_BITS = 2 ** 255 + 1;
 
+    /// @notice The witness is not 256 bytes, or is not above zero and below the modulus.
     error InvalidWitness();
+    /// @notice The `modexp` precompile failed, as it does when the transaction has too little gas.
     error ModExpFailed();
 
     /// @dev The only accumulator in which `witness` shows `element`. There is no primality test: a 256-bit number

@@ -22,12 +22,19 @@ struct TrustPolicy {
 /// @title Facts from a permissioned ledger, for contracts
 /// @dev A value that this returns was in the ledger if at least one of any `needed` pinned keys is honest.
 library LedgerFacts {
+    /// @notice The policy needs no key at all, or more keys than it pins.
     error InvalidQuorum(uint8 needed, uint256 keys);
+    /// @notice The policy's keys are out of order, or one is repeated.
     error KeysNotAscending();
+    /// @notice The board has resumed since this view. Fetch a proof for a view of the current segment.
     error ViewSuperseded(uint32 viewIndex);
+    /// @notice The current segment is disputed from the view `taintedFrom` on. Nothing verifies until it resumes.
     error BoardDisputed(uint32 taintedFrom);
+    /// @notice Only `found` of the pinned keys endorse the view.
     error TooFewEndorsements(uint256 found, uint8 needed);
+    /// @notice Only `recentClaims` of the pinned keys say that the view was current within the policy's `maxAge`.
     error ViewTooOld(uint256 recentClaims, uint8 needed);
+    /// @notice The proof leads to another digest than the view's: its value, address or view is wrong.
     error ProofMismatch(bytes32 implied, bytes32 published);
 
     /// @notice The value at `factAddress` under a view that meets the policy. Reverts unless the proof shows it.

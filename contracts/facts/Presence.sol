@@ -32,6 +32,7 @@ struct PresenceProof {
 library Presence {
     uint256 private constant ADDRESS_BITS = 256;
 
+    /// @notice The path has more levels than an address has bits.
     error PathTooLong();
 
     /// @dev The only digest under which the proof shows its value at `factAddress`.

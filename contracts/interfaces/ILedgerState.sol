@@ -105,29 +105,54 @@ struct Survey {
 ///
 /// Liveness: any one member can halt the board, in public, until the committee removes it and resumes.
 interface ILedgerState {
+    /// @notice A view was recorded. Its publisher's `ViewEndorsed` follows.
     event ViewPublished(uint32 indexed index, uint32 indexed segment, uint64 height, bytes32 digest);
+    /// @notice A key attested to a view, and so to the earlier views of its segment. A heartbeat repeats this.
     event ViewEndorsed(uint32 indexed index, address indexed key);
+    /// @notice A key objected to a view, which taints it and the later views of its segment.
+    /// @param claimed The reporter's digest or rolling hash, according to `kind`; zero for `NoSuchHeight`.
     event ViewDisputed(uint32 indexed index, address indexed reporter, DisputeKind kind, bytes32 claimed);
+    /// @notice The board was deployed or resumed. The segment's first view will have the index `first`.
     event SegmentOpened(uint32 indexed segment, uint32 first, bytes32 seed);
 
+    /// @notice The signature is not 65 bytes with a low `s`, or no key can be recovered from it.
     error BadSignature();
+    /// @notice The signer has no seat now or, for a report, never had one. A signature that was made for another
+    /// message, board or chain also ends here, with a meaningless `key`.
     error NotMember(address key);
+    /// @notice Only the committee contract may resume the board.
     error NotCommittee(address caller);
+    /// @notice A view must cover at least one ledger block.
     error ZeroHeight();
+    /// @notice A view cannot have the zero digest, which in a report means "no such height".
     error ZeroDigest();
+    /// @notice The segment named is not the current one. Read the board again.
     error StaleSegment();
+    /// @notice The view before this one is not the one that the signer read: it lost a race, or there was a reorg.
     error StaleBasis();
+    /// @notice The height is new, but a higher view was published first.
     error StaleHeight();
+    /// @notice The current segment is disputed, and takes no views or endorsements until the committee resumes.
     error Halted();
+    /// @notice Nobody has disputed the current segment, so there is nothing to resume.
     error NotHalted();
+    /// @notice The rolling hash does not follow from the seed, and the segment has no view yet to dispute.
     error WrongFirstRollingHash();
+    /// @notice This key has disputed this view before.
     error AlreadyDisputed();
+    /// @notice The segment has no view at the height reported.
     error NoViewAtHeight(uint32 segment, uint64 height);
+    /// @notice The view at that height does not have the digest objected to, as happens after a reorg.
     error ViewDigestMismatch();
+    /// @notice The reporter's own digest is the view's.
     error NoConflict();
+    /// @notice A former key may dispute only the views that were published before it left.
     error PublishedAfterLeaving(uint32 index);
+    /// @notice No view has this index.
     error UnknownView(uint32 index);
+    /// @notice No segment has this number.
     error UnknownSegment(uint32 id);
+    /// @notice Nobody has disputed this view.
     error NotDisputed(uint32 index);
 
     /// @notice Publishes, endorses or disputes a view, according to how the attestation compares with the board.

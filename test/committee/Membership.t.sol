@@ -157,12 +157,7 @@ contract MembershipTest is BoardFixture {
 
     /// @dev Proposed by Alice, approved by Bob, and past its delay.
     function _agreed(bytes memory proposal) private returns (uint32 id) {
-        actAs(ALICE);
-        (bool succeeded, bytes memory returned) = address(committee).call(proposal);
-        assertTrue(succeeded);
-        id = abi.decode(returned, (uint32));
-        actAs(BOB);
-        committee.approve(id);
+        id = backed(proposal, 2);
         skip(DELAY);
     }
 

@@ -48,13 +48,15 @@ contract VotingTest is BoardFixture {
         publish(ALICE, 10);
         dispute(ALICE, 0);
         Member memory erin = member(ERIN);
-        bytes[7] memory calls = [
+        Proposal memory open = committee.getProposal(id);
+        bytes[8] memory calls = [
             abi.encodeCall(committee.proposeAdd, (erin, 3)),
             abi.encodeCall(committee.proposeRemove, (vm.addr(CAROL), 2)),
             abi.encodeCall(committee.proposeRotate, (vm.addr(CAROL), erin.key, "")),
             abi.encodeCall(committee.proposePolicy, (defaultPolicy(), Governance({threshold: 2, delay: 0}))),
             abi.encodeCall(committee.proposeResume, (0)),
             abi.encodeCall(committee.approve, (id)),
+            abi.encodeCall(committee.approveExact, (id, keccak256(abi.encode(open.kind, open.arguments)))),
             abi.encodeCall(committee.revoke, (id))
         ];
         address[] memory outsiders = keysOf(BOB, ERIN);
@@ -151,6 +153,31 @@ contract VotingTest is BoardFixture {
         committee.revoke(id);
         _approve(BOB);
         assertEq(committee.getProposal(id).executableAt, currentTime() + DELAY);
+    }
+
+    function test_ExactApprovalCountsOnlyForTheProposalThatWasRead() public {
+        uint256 fork = vm.snapshotState();
+        uint32 next = backed(abi.encodeCall(committee.proposeRemove, (vm.addr(CAROL), 2)), 1);
+        bytes32 read = keccak256(abi.encode(uint8(ActionKind.Remove), abi.encode(vm.addr(CAROL), 2)));
+        actAs(BOB);
+        committee.approveExact(next, read);
+        assertEq(committee.getProposal(next).approvals, keysOf(ALICE, BOB));
+        assertEq(committee.getProposal(next).executableAt, START_TIME + DELAY);
+
+        vm.revertToState(fork);
+        assertEq(backed(abi.encodeCall(committee.proposeRemove, (vm.addr(BOB), 2)), 1), next);
+        bytes32 otherKind = keccak256(abi.encode(uint8(ActionKind.Add), abi.encode(vm.addr(BOB), 2)));
+        bytes memory mismatch = abi.encodeWithSelector(IManagementCommittee.ProposalMismatch.selector, next);
+        vm.startPrank(vm.addr(BOB));
+        vm.expectRevert(mismatch);
+        committee.approveExact(next, read);
+        vm.expectRevert(mismatch);
+        committee.approveExact(next, otherKind);
+    }
+
+    function test_SaysThatItIsOfRevisionTwo() public view {
+        assertEq(committee.REVISION(), 2);
+        assertEq(board.FORMAT(), 1);
     }
 
     function test_RefusesSecondApproval() public {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT OR Apache-2.0
 pragma solidity 0.8.39;
 
+import {Address} from "@openzeppelin/contracts/utils/Address.sol";
 import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 import {Test} from "forge-std/Test.sol";
 
@@ -151,6 +152,17 @@ abstract contract BoardFixture is Test {
         }
         skip(committee.governance().delay);
         committee.execute(id);
+    }
+
+    /// @dev `proposal` is a call of the committee. The first `votes` members approve it, which may start its delay.
+    function backed(bytes memory proposal, uint256 votes) internal returns (uint32 id) {
+        address[] memory keys = committee.keys();
+        vm.prank(keys[0]);
+        id = abi.decode(Address.functionCall(address(committee), proposal), (uint32));
+        for (uint256 i = 1; i < votes; ++i) {
+            vm.prank(keys[i]);
+            committee.approve(id);
+        }
     }
 
     function add(uint256 who) internal {
