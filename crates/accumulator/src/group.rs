@@ -3,11 +3,10 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-use rug::Integer;
-use rug::integer::Order;
 use sha2::{Digest, Sha256};
 
 use crate::Error;
+use crate::integer::{Integer, Number};
 
 /// The length of an encoded accumulator or witness: one big-endian number below the modulus.
 pub const ELEMENT_BYTES: usize = 256;
@@ -25,14 +24,17 @@ const MODULUS_HEX: &str = concat!(
 const BASE_TAG: &[u8] = b"porthole/v1/base\0";
 
 /// N, the RSA-2048 challenge number.
-pub(crate) static MODULUS: LazyLock<Integer> =
-    LazyLock::new(|| Integer::from_str_radix(MODULUS_HEX, 16).expect("the constant is hex"));
+pub(crate) static MODULUS: LazyLock<Integer> = LazyLock::new(|| {
+    let byte = |at| u8::from_str_radix(&MODULUS_HEX[at..at + 2], 16).expect("the constant is hex");
+    Integer::from_big_endian(&Vec::from_iter((0..MODULUS_HEX.len()).step_by(2).map(byte)))
+});
 
 /// g: hashed so that nobody knows a root of it, then squared to be a quadratic residue.
 pub(crate) static BASE: LazyLock<Element> = LazyLock::new(|| {
     let block = |i: u32| Sha256::new_with_prefix(BASE_TAG).chain_update(i.to_be_bytes()).finalize();
     let bytes: Vec<u8> = (0..8).flat_map(block).collect();
-    Element::reduce(Integer::from_digits(&bytes, Order::Msf).square())
+    let root = Element::reduce(Integer::from_big_endian(&bytes));
+    root.mul(&root)
 });
 
 /// A number below the modulus.
@@ -49,35 +51,44 @@ impl Element {
         if bytes.len() != ELEMENT_BYTES {
             return Err(Error::WrongLength { found: bytes.len() });
         }
-        let value = Integer::from_digits(bytes, Order::Msf);
-        if value == 0 || value >= *MODULUS {
+        let value = Integer::from_big_endian(bytes);
+        if value == Integer::ZERO || value >= *MODULUS {
             return Err(Error::OutOfRange);
         }
         Ok(Self(value))
     }
 
     pub(crate) fn to_bytes(&self) -> [u8; ELEMENT_BYTES] {
-        let mut bytes = [0; ELEMENT_BYTES];
-        self.0.write_digits(&mut bytes, Order::Msf);
-        bytes
+        self.0.to_big_endian()
     }
 
+    #[cfg(feature = "gmp")]
     pub(crate) fn as_integer(&self) -> &Integer {
         &self.0
     }
 
     pub(crate) fn mul(&self, other: &Self) -> Self {
-        Self::reduce(Integer::from(&self.0 * &other.0))
+        Self::reduce(self.0.clone() * &other.0)
     }
 
     /// Raises to a non-negative `exponent`.
     pub(crate) fn pow(&self, exponent: &Integer) -> Self {
-        self.signed_pow(exponent).expect("a non-negative power needs no inverse")
+        Self(self.0.power_modulo(exponent, &MODULUS))
     }
 
-    /// Raises to an exponent of either sign. Only a multiple of a factor of N lacks an inverse.
-    pub(crate) fn signed_pow(&self, exponent: &Integer) -> Option<Self> {
-        self.0.pow_mod_ref(exponent, &MODULUS).map(|power| Self(power.into()))
+    /// [`pow`](Self::pow), in a time that depends only on how many words the numbers have.
+    #[cfg(feature = "prover")]
+    pub(crate) fn secret_pow(&self, exponent: &Integer) -> Self {
+        // GMP's routine does not take zero.
+        if exponent.is_zero() {
+            return Self(Integer::from(1));
+        }
+        Self(self.0.secure_pow_mod_ref(exponent, &MODULUS).into())
+    }
+
+    /// Only a multiple of a factor of N lacks an inverse.
+    pub(crate) fn inverse(&self) -> Option<Self> {
+        self.0.inverse_modulo(&MODULUS).map(Self)
     }
 }
 

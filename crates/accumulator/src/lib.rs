@@ -3,7 +3,7 @@
 //! An [`Accumulator`] commits to a set in 256 bytes. Each element is hashed to a [`Prime`], and the
 //! accumulator is a fixed base raised to the product of those primes. A witness of constant size
 //! then shows that an element is in the set ([`MembershipWitness`]) or that it is not
-//! ([`NonMembershipWitness`]).
+//! ([`NonMembershipWitness`], or [`HidingWitness`] for a verifier who must learn no more).
 //!
 //! ```
 //! use porthole_accumulator::{Accumulator, MembershipWitness, NonMembershipWitness, Prime};
@@ -57,13 +57,18 @@
 //!
 //! # Features
 //!
-//! `trapdoor` adds the module of that name: accumulators for a single trusted manager, who deletes
-//! and makes witnesses in constant time, and can also forge them.
+//! | Feature | Adds |
+//! |---|---|
+//! | `gmp` (default) | Speed: GMP, the tables and the IFMA path. Without it the crate is pure Rust, with the same items and results. That suits verifying, and is slow for building |
+//! | `prover` | Making a [`HidingWitness`], with randomness from the operating system. It implies `gmp` |
+//! | `trapdoor` | The module of that name: accumulators for a single trusted manager, who deletes and makes witnesses in constant time, and can also forge them. It implies `gmp` |
 
 mod accumulator;
 mod arithmetic;
 mod error;
 mod group;
+mod hiding;
+mod integer;
 mod membership;
 mod non_membership;
 mod primality;
@@ -76,6 +81,9 @@ pub use accumulator::{Accumulator, Job};
 pub use arithmetic::arithmetic_path;
 pub use error::Error;
 pub use group::ELEMENT_BYTES;
+#[cfg(feature = "prover")]
+pub use hiding::CannotHide;
+pub use hiding::HidingWitness;
 pub use membership::MembershipWitness;
 pub use non_membership::NonMembershipWitness;
 pub use prime::Prime;

@@ -1,8 +1,7 @@
 //! Proof that a prime is in the set.
 
-use rug::Integer;
-
 use crate::group::Element;
+use crate::integer::Number;
 use crate::prime::product;
 use crate::{Accumulator, ELEMENT_BYTES, Error, Prime};
 
@@ -73,13 +72,13 @@ impl MembershipWitness {
         deleted: &[Prime],
         after: &Accumulator,
     ) -> Result<Self, Error> {
-        // With w^x = z^y and ax + by = 1, (w^b · z^a)^x = z^(by + ax) = z.
-        let (gcd, a, b) = prime.to_integer().extended_gcd(product(deleted), Integer::new());
-        if gcd != 1 {
-            return Err(Error::NotAMember);
-        }
-        Option::zip(self.0.signed_pow(&b), after.0.signed_pow(&a))
-            .map(|(left, right)| Self(left.mul(&right)))
+        // With w^x = z^y and by = 1 + ax, (w^b · z^(-a))^x = z^(by - ax) = z.
+        let (x, y) = (prime.to_integer(), product(deleted));
+        let b = y.inverse_modulo(&x).ok_or(Error::NotAMember)?;
+        let a = (y * &b - 1u32) / x;
+        let inverse = after.0.inverse();
+        inverse
+            .map(|inverse| Self(self.0.pow(&b).mul(&inverse.pow(&a))))
             .filter(|updated| updated.verify(after, prime))
             .ok_or(Error::InvalidWitness)
     }

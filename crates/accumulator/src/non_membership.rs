@@ -1,9 +1,7 @@
 //! Proof that a prime is not in the set.
 
-use rug::Integer;
-use rug::integer::Order;
-
 use crate::group::{BASE, Element};
+use crate::integer::{Integer, Number};
 use crate::prime::product;
 use crate::{Accumulator, ELEMENT_BYTES, Error, Prime, arithmetic};
 
@@ -13,8 +11,8 @@ use crate::{Accumulator, ELEMENT_BYTES, Error, Prime, arithmetic};
 /// that too, only `0 < a < x` is accepted, so that nobody can alter a witness and keep it valid.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NonMembershipWitness {
-    coefficient: Integer,
-    element: Element,
+    pub(crate) coefficient: Integer,
+    pub(crate) element: Element,
 }
 
 impl NonMembershipWitness {
@@ -25,8 +23,8 @@ impl NonMembershipWitness {
     /// [`Error::AlreadyAMember`] if it is one.
     pub fn new(members: &[Prime], prime: &Prime) -> Result<Self, Error> {
         let (product, x) = (product(members), prime.to_integer());
-        let coefficient = Integer::from(product.invert_ref(&x).ok_or(Error::AlreadyAMember)?);
-        let exponent = (product * &coefficient - 1u32).div_exact(&x);
+        let coefficient = product.inverse_modulo(&x).ok_or(Error::AlreadyAMember)?;
+        let exponent = (product * &coefficient - 1u32) / x;
         Ok(Self { coefficient, element: arithmetic::base_power(exponent) })
     }
 
@@ -37,7 +35,7 @@ impl NonMembershipWitness {
     #[must_use]
     pub fn verify(&self, accumulator: &Accumulator, prime: &Prime) -> bool {
         let x = prime.to_integer();
-        self.coefficient > 0
+        self.coefficient > Integer::ZERO
             && self.coefficient < x
             && accumulator.0.pow(&self.coefficient) == self.element.pow(&x).mul(&BASE)
     }
@@ -68,7 +66,7 @@ impl NonMembershipWitness {
         }
         // With a'y = a + rx, (A^y)^a' = A^a · A^(rx) = (d · A^r)^x · g.
         let (x, y) = (prime.to_integer(), product(added));
-        let inverse = Integer::from(y.invert_ref(&x).ok_or(Error::AlreadyAMember)?);
+        let inverse = y.inverse_modulo(&x).ok_or(Error::AlreadyAMember)?;
         let coefficient = inverse * &self.coefficient % &x;
         let r = y * &coefficient / x;
         Ok(Self { coefficient, element: self.element.mul(&before.0.pow(&r)) })
@@ -95,8 +93,9 @@ impl NonMembershipWitness {
         after: &Accumulator,
     ) -> Result<Self, Error> {
         // With ay = a' + rx, A^a' = (A^y)^a · A^(-rx) = (d · A^(-r))^x · g.
-        let (r, coefficient) = (product(deleted) * &self.coefficient).div_rem(prime.to_integer());
-        let correction = after.0.signed_pow(&-r).ok_or(Error::InvalidWitness)?;
+        let (x, ay) = (prime.to_integer(), product(deleted) * &self.coefficient);
+        let (r, coefficient) = (ay.clone() / &x, ay % &x);
+        let correction = after.0.inverse().ok_or(Error::InvalidWitness)?.pow(&r);
         let updated = Self { coefficient, element: self.element.mul(&correction) };
         updated.verify(after, prime).then_some(updated).ok_or(Error::InvalidWitness)
     }
@@ -107,8 +106,8 @@ impl NonMembershipWitness {
     ///
     /// [`Error::ZeroCoefficient`], or those of [`Accumulator::from_bytes`] for `element`.
     pub fn from_parts(coefficient: &[u8; 32], element: &[u8]) -> Result<Self, Error> {
-        let coefficient = Integer::from_digits(coefficient, Order::Msf);
-        if coefficient == 0 {
+        let coefficient = Integer::from_big_endian(coefficient);
+        if coefficient == Integer::ZERO {
             return Err(Error::ZeroCoefficient);
         }
         Ok(Self { coefficient, element: Element::from_bytes(element)? })
@@ -116,9 +115,7 @@ impl NonMembershipWitness {
 
     /// `a`, big-endian.
     pub fn coefficient(&self) -> [u8; 32] {
-        let mut bytes = [0; 32];
-        self.coefficient.write_digits(&mut bytes, Order::Msf);
-        bytes
+        self.coefficient.to_big_endian()
     }
 
     /// `d`, big-endian.

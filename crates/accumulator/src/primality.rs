@@ -1,9 +1,9 @@
 //! The parts of primality testing that do not depend on a number's size.
 
-#[cfg(any(test, feature = "trapdoor"))]
+#[cfg(any(all(test, feature = "gmp"), feature = "trapdoor"))]
 pub(crate) mod textbook;
 
-use rug::Integer;
+use crate::integer::{Integer, Number};
 
 pub(crate) fn odd_primes_below(bound: u32) -> impl Iterator<Item = u32> {
     (3..bound).step_by(2).filter(|n| (3..=n.isqrt()).step_by(2).all(|divisor| n % divisor != 0))
@@ -13,14 +13,14 @@ pub(crate) fn odd_primes_below(bound: u32) -> impl Iterator<Item = u32> {
 /// -1. Nothing, if the search shows `n` to be composite.
 pub(crate) fn selfridge_discriminant(n: &Integer) -> Option<i64> {
     // A square has no such D, and every other number has a small one.
-    if n.is_perfect_square() {
+    if n.is_square() {
         return None;
     }
     let mut discriminant = 5i64;
     loop {
-        match Integer::from(discriminant).jacobi(n) {
+        match n.jacobi_of(discriminant) {
             -1 => return Some(discriminant),
-            0 if *n != discriminant.abs() => return None,
+            0 if i64::try_from(n).ok() != Some(discriminant.abs()) => return None,
             _ => discriminant = -discriminant - 2 * discriminant.signum(),
         }
     }

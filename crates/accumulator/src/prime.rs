@@ -5,11 +5,10 @@ mod sieve;
 
 use std::fmt;
 
-use rug::Integer;
-use rug::integer::Order;
 use sha2::{Digest, Sha256};
 
 use crate::arithmetic;
+use crate::integer::{Integer, Number};
 use crate::u256::U256;
 
 pub(crate) const PRIME_BITS: usize = 256;
@@ -69,7 +68,7 @@ impl Prime {
     }
 
     pub(crate) fn to_integer(self) -> Integer {
-        Integer::from_digits(&self.0, Order::Msf)
+        Integer::from_big_endian(&self.0)
     }
 }
 

@@ -1,9 +1,8 @@
-//! Fixed-width numbers for the prime search, where GMP's allocations would dominate.
+//! Fixed-width numbers for the prime search, where a big integer's allocations would dominate.
 
 use std::array;
 
-use rug::Integer;
-use rug::integer::Order;
+use crate::integer::{Integer, Number};
 
 /// Four words, least significant first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,13 +20,12 @@ impl U256 {
 
     /// `value` must be below `2^256`.
     pub(crate) fn from_integer(value: &Integer) -> Self {
-        let mut words = [0; 4];
-        value.write_digits(&mut words, Order::Lsf);
-        Self(words)
+        Self::from_be_bytes(&value.to_big_endian())
     }
 
     pub(crate) fn to_integer(self) -> Integer {
-        Integer::from_digits(&self.0, Order::Lsf)
+        let words: [_; 4] = array::from_fn(|i| self.0[3 - i].to_be_bytes());
+        Integer::from_big_endian(words.as_flattened())
     }
 
     /// `2^exponent` modulo an odd `modulus` above 1 and below `2^exponent`.

@@ -3,10 +3,8 @@
 //! Each half walks an exponent from its top bit down. The conditions concern the values met on
 //! the exponent's trailing zeros, so lanes keep in step and are inspected only near the end.
 
-use rug::Integer;
-use rug::ops::RemRounding;
-
 use super::lanes::CandidateLanes;
+use crate::integer::{Integer, Number};
 use crate::primality::selfridge_discriminant;
 use crate::u256::U256;
 
@@ -78,9 +76,9 @@ pub(super) fn strong_lucas<L: CandidateLanes>(lanes: L, numbers: &[U256]) -> Vec
 
 /// `P' = 1/Q - 2` modulo `n`, or nothing if looking for it shows `n` to be composite.
 fn lucas_parameter(n: U256) -> Option<U256> {
-    let n = n.to_integer();
-    let q = Integer::from((1 - selfridge_discriminant(&n)?) / 4);
-    Some(U256::from_integer(&(q.invert(&n).ok()? - 2u32).rem_euc(&n)))
+    let modulus = n.to_integer();
+    let q = Integer::from((1 - selfridge_discriminant(&modulus)?) / 4);
+    Some(n.sum(U256::from_integer(&q.inverse_modulo(&modulus)?), n.negate(U256::TWO)))
 }
 
 /// A positive exponent for each lane.

@@ -1,37 +1,11 @@
 //! What a path must supply: the same multiplication on several independent numbers at once.
 
-use std::cmp::Reverse;
+#[cfg(feature = "gmp")]
+mod group;
 
-use rug::Integer;
-
-use crate::group::Element;
+#[cfg(feature = "gmp")]
+pub(super) use self::group::{GroupLanes, in_batches};
 use crate::u256::U256;
-
-/// Multiplication modulo N.
-///
-/// Slices give one value a lane. They are never empty, and lanes beyond them hold junk.
-pub(super) trait GroupLanes: Copy + Send + Sync + 'static {
-    const NAME: &str;
-    const ELEMENTS: usize;
-
-    /// One element, in the form that is quickest to multiply by.
-    type Entry: Copy + Send + Sync;
-    /// One element in each lane.
-    type Batch;
-
-    fn to_entry(self, element: &Element) -> Self::Entry;
-    fn to_element(self, entry: &Self::Entry) -> Element;
-    fn gather(self, entries: &[&Self::Entry]) -> Self::Batch;
-    fn entry(self, batch: &Self::Batch, lane: usize) -> Self::Entry;
-    fn square(self, batch: &mut Self::Batch);
-    fn multiply(self, batch: &mut Self::Batch, entries: &[&Self::Entry]);
-
-    /// Hints that `entry` will soon be read.
-    fn prefetch(self, entry: &Self::Entry);
-
-    /// Each element raised to its non-negative exponent, for any number of terms.
-    fn powers(self, terms: &[(&Element, Integer)]) -> Vec<Element>;
-}
 
 /// Montgomery multiplication with a different odd modulus in each lane.
 ///
@@ -68,20 +42,4 @@ pub(super) trait CandidateLanes: Copy {
         b: &Self::Numbers,
         c: &Self::Numbers,
     ) -> Self::Numbers;
-}
-
-/// Runs `items` in batches of like cost, since a batch takes as long as its dearest lane.
-/// The results come back in the order of `items`.
-pub(super) fn in_batches<T, R>(
-    items: &[T],
-    width: usize,
-    cost: impl Fn(&T) -> usize,
-    run: impl Fn(&[&T]) -> Vec<R>,
-) -> Vec<R> {
-    let mut order: Vec<usize> = (0..items.len()).collect();
-    order.sort_by_key(|&index| Reverse(cost(&items[index])));
-    let sorted: Vec<&T> = order.iter().map(|&index| &items[index]).collect();
-    let mut results: Vec<_> = order.into_iter().zip(sorted.chunks(width).flat_map(run)).collect();
-    results.sort_by_key(|&(index, _)| index);
-    results.into_iter().map(|(_, result)| result).collect()
 }

@@ -1,14 +1,20 @@
 //! Every path that this CPU has, held to GMP and to the textbook primality test.
 
+use std::cell::Cell;
+use std::io::{self, Write};
+use std::process::Command;
+use std::{env, thread};
+
 use rand::rngs::StdRng;
 use rand::{Rng, RngCore, SeedableRng};
 use rug::Integer;
 use rug::integer::Order;
 
+use super::Arithmetic;
 use super::comb::Comb;
 use super::lanes::{CandidateLanes, GroupLanes};
+use super::path::{Path, vector_path};
 use super::portable::Portable;
-use super::{Arithmetic, Path, vector_path};
 use crate::group::{BASE, Element, MODULUS};
 use crate::primality::textbook;
 use crate::u256::U256;
@@ -21,15 +27,35 @@ const LUCAS_PSEUDOPRIMES: [u32; 8] = [5459, 5777, 10877, 16109, 18971, 22499, 24
 macro_rules! on_each_path {
     ($check:ident) => {
         $check(Portable);
-        #[cfg(target_arch = "x86_64")]
-        if let Some(ifma) = super::ifma::Ifma::detect() {
-            $check(ifma);
+        if vector_path_or_say_skipped().is_some() {
+            #[cfg(target_arch = "x86_64")]
+            $check(super::ifma::Ifma::detect().unwrap());
         }
     };
 }
 
 pub(crate) fn paths() -> impl Iterator<Item = Box<dyn Arithmetic>> {
-    [Path::boxed(Portable)].into_iter().chain(vector_path())
+    [Path::boxed(Portable)].into_iter().chain(vector_path_or_say_skipped())
+}
+
+fn vector_path_or_say_skipped() -> Option<Box<dyn Arithmetic>> {
+    thread_local!(static SAID: Cell<bool> = const { Cell::new(false) });
+    let path = vector_path();
+    if path.is_none() && !SAID.replace(true) {
+        let test = thread::current().name().unwrap_or_default().to_owned();
+        // Not `eprintln!`, whose output the harness hides when a test passes.
+        writeln!(io::stderr(), "SKIPPED on AVX-512 IFMA, which is missing or off: {test}").unwrap();
+    }
+    path
+}
+
+#[test]
+fn a_test_that_leaves_out_the_vector_path_says_so() {
+    let test = "arithmetic::tests::full_width_pseudoprimes_pass_one_half_only";
+    let mut harness = Command::new(env::current_exe().unwrap());
+    let output = harness.args(["--exact", test]).env("PORTHOLE_PORTABLE", "1").output().unwrap();
+    let report = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && report.contains("SKIPPED"), "{report}");
 }
 
 fn two_to(exponent: usize) -> Integer {

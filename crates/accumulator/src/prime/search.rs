@@ -73,6 +73,7 @@ impl<F: Fn(usize, u32) -> U256> Search<'_, F> {
 }
 
 #[cfg(test)]
+#[cfg(feature = "gmp")]
 mod tests {
     use rug::Integer;
 

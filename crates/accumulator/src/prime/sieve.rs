@@ -54,6 +54,7 @@ impl Divisors {
 }
 
 #[cfg(test)]
+#[cfg(feature = "gmp")]
 mod tests {
     use rug::Integer;
 

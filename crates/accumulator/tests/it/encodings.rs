@@ -14,7 +14,7 @@ fn bytes<const LENGTH: usize>(value: &Integer) -> [u8; LENGTH] {
 }
 
 /// The least number above zero that is refused, by bisection.
-fn modulus() -> Integer {
+pub(crate) fn modulus() -> Integer {
     let accepted = |value: &Integer| Accumulator::from_bytes(&bytes::<256>(value)).is_ok();
     let raise = |value: Integer, bit: u32| {
         Some((Integer::from(1) << bit) + &value).filter(accepted).unwrap_or(value)

@@ -17,7 +17,8 @@ fn cpu_has_ifma() -> bool {
 #[test]
 fn follows_the_cpu_and_the_switch() {
     let forced = env::var(SWITCH).is_ok_and(|value| value == "1");
-    let expected = if cpu_has_ifma() && !forced { "avx512-ifma" } else { "portable" };
+    let usable = cfg!(feature = "gmp") && cpu_has_ifma();
+    let expected = if usable && !forced { "avx512-ifma" } else { "portable" };
     assert_eq!(arithmetic_path(), expected);
 }
 

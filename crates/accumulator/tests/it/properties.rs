@@ -1,7 +1,5 @@
 //! What must hold for every set.
 
-use std::collections::BTreeSet;
-
 use porthole_accumulator::{
     Accumulator, Error, Job, MembershipWitness, NonMembershipWitness, Prime,
 };
@@ -44,10 +42,18 @@ proptest! {
     }
 
     #[test]
+    fn the_accumulator_is_the_power_that_gmp_computes((prime, others) in prime_and_others(8)) {
+        let (members, modulus) = (with(prime, &others), crate::encodings::modulus());
+        let raise = |power: Integer, x: &Prime| power.pow_mod(&integer(&x.to_bytes()), &modulus).unwrap();
+        let expected = members.iter().fold(integer(&Accumulator::empty().to_bytes()), raise);
+        prop_assert_eq!(integer(&Accumulator::of(&members).to_bytes()), expected);
+    }
+
+    #[test]
     fn jobs_give_the_same_accumulators_whatever_their_prefixes(
         specs in vec((prime_and_others(24), 0..4usize, any::<bool>()), 0..20),
     ) {
-        // `add` is one plain GMP exponentiation.
+        // `add` is one plain exponentiation.
         let known: Vec<_> = specs.iter().map(|((_, set), added, _)| {
             let count = set.len().saturating_sub(*added);
             (Accumulator::empty().add(&set[..count]), count)
@@ -112,19 +118,6 @@ fn witnesses_work_for_the_empty_set_and_for_no_change() {
     check_updates(PRIMES[0], &[], &PRIMES[1..4]);
     check_updates(PRIMES[0], &PRIMES[1..4], &[]);
     assert_eq!(MembershipWitness::new(&[], &PRIMES[0]), Err(Error::NotAMember));
-}
-
-#[test]
-fn witnesses_work_for_both_signs_of_the_bezout_coefficients() {
-    let mut signs = BTreeSet::new();
-    for other in &PRIMES[1..9] {
-        let [x, y] = [PRIMES[0], *other].map(|prime| integer(&prime.to_bytes()));
-        let (_, a, b) = x.extended_gcd(y, Integer::new());
-        signs.insert((a < 0, b < 0));
-        check_updates(PRIMES[0], &[], &[*other]);
-        check_updates(PRIMES[0], &PRIMES[9..12], &[*other]);
-    }
-    assert_eq!(signs, BTreeSet::from([(false, true), (true, false)]));
 }
 
 #[test]
