@@ -9,7 +9,7 @@ use std::error::Error;
 use std::process::ExitCode;
 use std::{env, fs};
 
-use porthole_proof::{Hash, Outcome, Proof};
+use porthole_proof::{Evidence, Hash, Outcome};
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = env::args().skip(1).collect();
@@ -29,11 +29,11 @@ fn main() -> ExitCode {
 fn verify(file: &str, digest: &str) -> Result<(), Box<dyn Error>> {
     // The proof is worth as much as the source of this digest.
     let digest: Hash = digest.parse()?;
-    let proof = Proof::from_json(&fs::read_to_string(file)?)?;
+    let proof = Evidence::from_json(&fs::read_to_string(file)?)?;
     let held = match proof.verify(&digest)? {
         Outcome::Present(fact) => format!("\"{}\"", fact.value.escape_ascii()),
         Outcome::Absent => "nothing".to_owned(),
     };
-    println!("at height {}, {} holds {held}", proof.height, proof.address);
+    println!("at height {}, {} holds {held}", proof.height(), proof.address());
     Ok(())
 }

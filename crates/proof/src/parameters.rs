@@ -7,11 +7,17 @@ use serde::{Deserialize, Serialize};
 
 use crate::fact::Address;
 use crate::hash::{Hash, Tagged};
-use crate::hex;
+use crate::{hex, json};
 
 const FORMAT: u32 = 1;
 const SCHEME: &str = "rsa2048-sha256";
 const CAPACITIES: RangeInclusive<u32> = 1..=1024;
+
+/// How facts are committed to.
+#[derive(Clone, Copy)]
+pub(crate) enum Scheme {
+    Rsa2048Sha256,
+}
 
 /// The kinds of ledger that Porthole reads.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -135,6 +141,10 @@ impl Parameters {
         &self.ledger
     }
 
+    pub(crate) fn scheme(&self) -> Scheme {
+        Scheme::Rsa2048Sha256
+    }
+
     /// The most facts in a bucket.
     pub fn bucket_capacity(&self) -> u32 {
         self.bucket_capacity
@@ -178,7 +188,7 @@ struct WrittenParameters {
     bucket_capacity: u32,
     #[serde(default)]
     transactions: bool,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, deserialize_with = "json::objects", skip_serializing_if = "Vec::is_empty")]
     scope: Vec<KeyRange>,
 }
 

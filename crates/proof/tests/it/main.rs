@@ -2,9 +2,14 @@
 #![allow(clippy::unwrap_used, reason = "test helpers fail by panicking")]
 
 mod fixtures;
+mod hiding;
+mod masking;
 mod parameters;
 mod reference;
 mod sample;
 mod saved_proofs;
+#[cfg(feature = "prover")]
+mod secrecy;
+mod shapes;
 mod soundness;
 mod vectors;

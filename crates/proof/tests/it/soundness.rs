@@ -3,12 +3,15 @@
 use std::sync::LazyLock;
 
 use porthole_accumulator::Prime;
-use porthole_proof::{Address, Claim, Hash, InvalidProof, MAX_PROOF_BYTES, Outcome, Proof, hex};
+use porthole_proof::{
+    Address, Claim, Evidence, Hash, InvalidProof, MAX_PROOF_BYTES, Outcome, Proof, hex,
+};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
+use crate::masking::Masks;
 use crate::reference::{Facts, Reference};
 use crate::{sample, vectors};
 
@@ -24,7 +27,9 @@ static PROOFS: LazyLock<Vec<(Proof, Hash)>> = LazyLock::new(|| {
 });
 
 fn accepts(json: &Value, digest: &Hash) -> bool {
-    Proof::from_json(&json.to_string()).is_ok_and(|proof| proof.verify(digest).is_ok())
+    let json = json.to_string();
+    Evidence::from_json(&json).is_ok_and(|evidence| evidence.verify(digest).is_ok())
+        || Proof::from_json(&json).is_ok_and(|proof| proof.verify(digest).is_ok())
 }
 
 /// Every document that differs from `json` in one place, at any depth.
@@ -86,10 +91,12 @@ fn mutations(json: &Value) -> Vec<Value> {
 #[test]
 fn no_proof_survives_a_change_to_any_field() {
     for (proof, digest) in &*PROOFS {
-        let json = json!(proof);
-        assert!(accepts(&json, digest));
-        for changed in mutations(&json) {
-            assert!(!accepts(&changed, digest), "accepted {changed:#}");
+        let hidden = || Masks::seeded(&proof.address, 0).hide(proof, digest);
+        for json in proof.claim.fact().is_none().then(hidden).into_iter().chain([json!(proof)]) {
+            assert!(accepts(&json, digest));
+            for changed in mutations(&json) {
+                assert!(!accepts(&changed, digest), "accepted {changed:#}");
+            }
         }
     }
 }

@@ -1,22 +1,23 @@
-//! Proofs of presence and absence, and their verification.
+//! Proofs of presence and open proofs of absence, and their verification.
 
 use porthole_accumulator::{
     Accumulator, ELEMENT_BYTES, MembershipWitness, NonMembershipWitness, Prime,
 };
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
+use super::tree;
+use super::written::{Place, Written};
 use crate::fact::{Address, Fact};
 use crate::hash::Hash;
+use crate::outcome::{InvalidProof, Outcome};
 use crate::parameters::Parameters;
-use crate::{hex, tree};
-
-/// The most JSON that is read as one proof: room for a value of nearly 32 MiB.
-pub const MAX_PROOF_BYTES: usize = 64 << 20;
+use crate::{hex, json};
 
 /// Shows what one address held at one height. Nothing in it is true until it is
 /// [verified](Self::verify), and verification checks every field.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+///
+/// This is format 1. [`Evidence`](crate::Evidence) reads every format.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Proof {
     /// Always [`Proof::FORMAT`].
     pub format: u32,
@@ -34,14 +35,22 @@ pub struct Proof {
     pub path: Vec<Hash>,
 }
 
+impl<'de> Deserialize<'de> for Proof {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Written { format, parameters, height, block_hash, address, claim, path } =
+            json::object(deserializer)?;
+        Ok(Self { format, parameters, height, block_hash, address, claim, path })
+    }
+}
+
 /// What a proof says about its bucket.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Claim {
     /// The address holds a fact.
-    Present(Box<Presence>),
+    Present(#[serde(deserialize_with = "json::object")] Box<Presence>),
     /// The address holds nothing.
-    Absent(Box<Absence>),
+    Absent(#[serde(deserialize_with = "json::object")] Box<Absence>),
 }
 
 impl Claim {
@@ -59,6 +68,7 @@ impl Claim {
 #[serde(deny_unknown_fields)]
 pub struct Presence {
     /// The fact.
+    #[serde(deserialize_with = "json::object")]
     pub fact: Fact,
     /// The counter at which the fact's hash gives its prime.
     pub counter: u32,
@@ -86,56 +96,16 @@ pub struct Absence {
     pub facts_hash: Hash,
 }
 
-/// What a valid proof shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome<'a> {
-    /// The address holds this fact.
-    Present(&'a Fact),
-    /// The address holds nothing.
-    Absent,
-}
-
-/// Why a proof was refused.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the messages say it")]
-pub enum InvalidProof {
-    #[error("the proof is larger than the limit of {MAX_PROOF_BYTES} bytes")]
-    TooLarge,
-    #[error("the proof is malformed: {0}")]
-    Malformed(String),
-    #[error("the proof has format {0}, and this version of Porthole reads format {known}", known = Proof::FORMAT)]
-    Format(u32),
-    #[error("the address is outside the committed scope, so nothing can be proven about it")]
-    OutOfScope,
-    #[error("the proof holds a number that cannot be used: {0}")]
-    Element(#[from] porthole_accumulator::Error),
-    #[error("the witness does not show that the address is absent")]
-    Witness,
-    #[error("the path is longer than an address hash has bits")]
-    PathTooLong,
-    #[error("the proof leads to digest {found}, not {expected}")]
-    Digest { expected: Hash, found: Hash },
-}
-
 impl Proof {
     /// The version of the proof format.
     pub const FORMAT: u32 = 1;
 
     /// Parses a proof without verifying it.
     pub fn from_json(json: &str) -> Result<Self, InvalidProof> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u32,
-        }
-
-        if json.len() > MAX_PROOF_BYTES {
-            return Err(InvalidProof::TooLarge);
-        }
-        // A later format would otherwise be blamed on whichever field it changed.
-        serde_json::from_str(json).map_err(|error| match serde_json::from_str(json) {
-            Ok(Versioned { format }) if format != Self::FORMAT => InvalidProof::Format(format),
-            _ => InvalidProof::Malformed(porthole_files::excerpt(&error.to_string())),
+        let format = json::format(json)?;
+        json::parse(json).map_err(|cause| match format {
+            Self::FORMAT => InvalidProof::Malformed(cause),
+            _ => InvalidProof::Format(format),
         })
     }
 
@@ -144,23 +114,21 @@ impl Proof {
     /// The outcome is about [`address`](Self::address) at [`height`](Self::height). A caller who
     /// asked a question must check that they are the ones it asked about.
     pub fn verify(&self, digest: &Hash) -> Result<Outcome<'_>, InvalidProof> {
-        if self.format != Self::FORMAT {
-            return Err(InvalidProof::Format(self.format));
-        }
-        if !self.parameters.covers(&self.address) {
-            return Err(InvalidProof::OutOfScope);
-        }
-        let address_hash = self.address.hash();
+        let place = self.place()?;
+        let address_hash = place.address_hash()?;
         let (leaf, outcome) = match &self.claim {
             Claim::Present(claim) => (claim.leaf(&address_hash)?, Outcome::Present(&claim.fact)),
             Claim::Absent(claim) => (claim.leaf(&address_hash)?, Outcome::Absent),
         };
-        let root = tree::root(leaf, &address_hash, &self.path).ok_or(InvalidProof::PathTooLong)?;
-        let found = tree::digest(&self.parameters.hash(), self.height, &self.block_hash, &root);
-        if found != *digest {
-            return Err(InvalidProof::Digest { expected: *digest, found });
+        outcome.under(place.digest(leaf)?, digest)
+    }
+
+    pub(super) fn place(&self) -> Result<Place<'_>, InvalidProof> {
+        let Self { format, parameters, height, block_hash, address, path, .. } = self;
+        if *format != Self::FORMAT {
+            return Err(InvalidProof::Format(*format));
         }
-        Ok(outcome)
+        Ok(Place { parameters, height: *height, block_hash, address, path })
     }
 }
 
@@ -175,10 +143,14 @@ impl Presence {
 }
 
 impl Absence {
+    pub(super) fn numbers(&self) -> Result<(Accumulator, NonMembershipWitness), InvalidProof> {
+        let addresses = Accumulator::from_bytes(&self.addresses)?;
+        Ok((addresses, NonMembershipWitness::from_parts(&self.coefficient, &self.witness)?))
+    }
+
     /// The only leaf for which this evidence holds.
     fn leaf(&self, address_hash: &Hash) -> Result<Hash, InvalidProof> {
-        let addresses = Accumulator::from_bytes(&self.addresses)?;
-        let witness = NonMembershipWitness::from_parts(&self.coefficient, &self.witness)?;
+        let (addresses, witness) = self.numbers()?;
         // The prime is derived here: with a counter of the prover's choice, any address is absent.
         let (prime, _) = Prime::find(address_hash.as_ref());
         if !witness.verify(&addresses, &prime) {
