@@ -1,9 +1,10 @@
 //! The one path by which a command ends.
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use porthole_client::Error;
+
+use crate::output;
 
 /// The exit statuses that scripts rely on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,13 +32,7 @@ impl Exit {
 
 pub(crate) fn conclude(outcome: anyhow::Result<Exit>) -> ExitCode {
     let exit = outcome.unwrap_or_else(|error| {
-        // As after `| head`. The status still says that not everything was written.
-        let reader_left = error
-            .downcast_ref::<io::Error>()
-            .is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe);
-        if !reader_left {
-            let _ = writeln!(io::stderr(), "error: {error:#}");
-        }
+        output::note(format_args!("error: {error:#}"));
         Exit::of(&error)
     });
     ExitCode::from(exit as u8)

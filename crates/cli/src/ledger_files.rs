@@ -1,15 +1,16 @@
 //! A ledger's files, read into the agent's own store for the offline commands.
 
+use std::env;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use porthole_board::Trust;
 use porthole_ledger::Files;
 use porthole_proof::{KeyRange, Parameters};
-use porthole_store::Store;
+use porthole_store::{Error, Store};
 use serde::Serialize;
 
 use crate::key_range::key_range;
@@ -64,7 +65,7 @@ impl Ledger {
     /// Stores the first `height` blocks, or all. Returns the store and its height.
     pub(crate) fn load(&self, height: Option<u64>) -> Result<(Store, u64)> {
         let (mut files, parameters) = self.open()?;
-        let store = Store::temporary(&parameters)?;
+        let store = Store::temporary(&parameters).map_err(explain)?;
         let bar = progress_bar("reading blocks", files.progress().1)?;
         let (mut batch, mut stored_bytes, mut count) = (Vec::new(), 0, 0);
         while Some(count) != height
@@ -74,16 +75,27 @@ impl Ledger {
             count += 1;
             let (read_bytes, _) = files.progress();
             if read_bytes.saturating_sub(stored_bytes) >= BATCH_BYTES {
-                store.append(&std::mem::take(&mut batch))?;
+                store.append(&std::mem::take(&mut batch)).map_err(explain)?;
                 stored_bytes = read_bytes;
                 bar.set_position(read_bytes);
             }
         }
-        store.append(&batch)?;
+        store.append(&batch).map_err(explain)?;
         if let Some(height) = height.filter(|&height| height > count) {
             bail!("there is no height {height}: the ledger has {count} blocks");
         }
         Ok((store, count))
+    }
+}
+
+/// Says where a temporary store is when its disk fails, since no file can be seen there.
+pub(crate) fn explain(error: Error) -> anyhow::Error {
+    match error {
+        Error::Io(cause) | Error::File { cause, .. } => anyhow!(
+            "cannot keep a temporary store in {}: {cause}; set TMPDIR to a folder with room for it",
+            env::temp_dir().display()
+        ),
+        other => other.into(),
     }
 }
 

@@ -6,6 +6,7 @@ mod documented;
 mod exit;
 mod fact_json;
 mod flags;
+mod help;
 mod key_range;
 mod ledger_files;
 mod member_names;
@@ -19,6 +20,7 @@ use std::time::Duration;
 use clap::Parser;
 
 use crate::commands::Command;
+use crate::exit::Exit;
 
 /// Verifiable observation of permissioned ledgers.
 ///
@@ -32,12 +34,16 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    let outcome = tokio::runtime::Runtime::new().map_err(Into::into).and_then(|runtime| {
-        let outcome = runtime.block_on(command.run());
-        // A digest that is still being computed can be abandoned: the store commits atomically.
-        runtime.shutdown_timeout(Duration::from_secs(3));
-        outcome
-    });
-    exit::conclude(outcome)
+    exit::conclude(match Cli::try_parse() {
+        Ok(Cli { command }) => run(command),
+        Err(answer) => help::show(&answer).map_err(Into::into),
+    })
+}
+
+fn run(command: Command) -> anyhow::Result<Exit> {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(command.run());
+    // A digest that is still being computed can be abandoned: the store commits atomically.
+    runtime.shutdown_timeout(Duration::from_secs(3));
+    outcome
 }

@@ -2,7 +2,7 @@
 
 use porthole_board::abi::Member;
 use porthole_board::{Account, Committee, Error, Pinned};
-use porthole_files::excerpt;
+use porthole_files::printable_excerpt;
 
 pub(crate) struct MemberNames {
     pub(crate) current: Vec<Member>,
@@ -25,7 +25,7 @@ impl MemberNames {
             return key.to_string();
         };
         let shared = self.all().any(|other| other.mspId == member.mspId && other.key != key);
-        let id = excerpt(&member.mspId);
+        let id = printable_excerpt(&member.mspId);
         if shared && self.former.contains(member) {
             format!("{id}@{:.8}", key.to_string())
         } else {

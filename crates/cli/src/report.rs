@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use porthole_client::{AgentFailure, Answer, CommitteeChange, Dispute, Error, Policy};
-use porthole_files::{excerpt, printable};
+use porthole_files::{printable, printable_excerpt};
 use porthole_proof::{Address, Claim, Fact, Hash, Proof, hex};
 use serde::Serialize;
 
@@ -194,15 +194,18 @@ impl Proven {
 
     fn rows(&self) -> Vec<(&'static str, String)> {
         let Proof { address, height, .. } = self.proof();
-        let mut rows = vec![(self.status(), address.to_string())];
+        let mut rows = vec![(self.status(), output::address(address))];
         if let Some(Fact { value, block, tx, tx_id }) = self.fact() {
             rows.push(match (address, str::from_utf8(value)) {
                 (Address::Private { .. }, _) => ("value hash", hex::encode(value)),
                 (_, Ok(text)) => ("value", printable(text)),
                 (_, Err(_)) => ("value hex", hex::encode(value)),
             });
-            let id =
-                if tx_id.is_empty() { String::new() } else { format!(", id {}", excerpt(tx_id)) };
+            let id = if tx_id.is_empty() {
+                String::new()
+            } else {
+                format!(", id {}", printable_excerpt(tx_id))
+            };
             rows.push(("written", format!("in block {block} by transaction {tx}{id}")));
         }
         rows.push(("view", format!("height {height}, digest {}", self.digest())));

@@ -7,7 +7,7 @@ use clap::Args;
 use porthole_proof::Hash;
 use serde::Serialize;
 
-use crate::ledger_files::{Ledger, progress_bar};
+use crate::ledger_files::{Ledger, explain, progress_bar};
 use crate::output;
 
 #[derive(Args)]
@@ -34,12 +34,18 @@ struct Line {
 impl Digest {
     pub(super) fn run(self) -> Result<()> {
         let (store, last) = self.ledger.load(self.height.map(NonZero::get))?;
-        let bar = progress_bar("computing digests", last)?;
+        // Heights would mislead, since one block may hold most of the writes.
+        let bar = progress_bar("computing digests", store.total_edits(last)?)?;
         let mut height = 0;
-        while height < last {
+        while height < last && !output::reader_left() {
             height = self.every.map_or(last, |every| height.saturating_add(every.get()).min(last));
-            let digest = store.digest(height)?;
-            bar.set_position(height);
+            let (done, goal) = (bar.position(), store.total_edits(height)?);
+            let show = |share: f64| {
+                bar.set_position(done + ((goal - done) as f64 * share) as u64);
+                bar.force_draw();
+            };
+            let digest = store.digest_with_progress(height, show).map_err(explain)?;
+            bar.set_position(goal);
             bar.suspend(|| match self.json {
                 true => output::json(&Line { height, digest }),
                 false => output::line(format_args!("{height} {digest}")),

@@ -1,13 +1,14 @@
 //! `porthole facts`
 
-use std::io::{self, BufWriter, Write};
 use std::num::NonZero;
 
 use anyhow::Result;
 use clap::Args;
+use porthole_proof::{Address, Fact};
+use porthole_store::Error;
 
 use crate::fact_json::FactJson;
-use crate::ledger_files::Ledger;
+use crate::ledger_files::{Ledger, explain};
 use crate::output;
 
 #[derive(Args)]
@@ -22,12 +23,17 @@ pub(crate) struct Facts {
 impl Facts {
     pub(super) fn run(self) -> Result<()> {
         let (store, height) = self.ledger.load(self.height.map(NonZero::get))?;
-        let mut out = BufWriter::new(io::stdout().lock());
-        match store.facts(height, |address, fact| {
-            output::write_json(&mut out, &FactJson(address, Some(fact)))
-        }) {
-            Err(porthole_store::Error::Visitor(error)) => Err(error.into()),
-            listed => Ok(listed.map(|()| out.flush())??),
-        }
+        let mut listed = Ok(());
+        output::stream(|out| {
+            let print = |address: &Address, fact: &Fact| {
+                writeln!(out, "{}", output::to_json(&FactJson(address, Some(fact)))?)
+            };
+            match store.facts(height, print) {
+                Err(Error::Visitor(failed_write)) => return Err(failed_write),
+                outcome => listed = outcome,
+            }
+            Ok(())
+        })?;
+        listed.map_err(explain)
     }
 }

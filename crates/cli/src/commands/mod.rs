@@ -59,7 +59,7 @@ impl Command {
         match self {
             Self::Get(command) => return command.run().await,
             Self::Verify(command) => return command.run().await,
-            Self::Board(command) => command.run().await?,
+            Self::Board(command) => output::while_read(command.run()).await?,
             Self::Devnet(command) => command.run().await?,
             Self::Agent(command) => command.run().await?,
             Self::Deploy(command) => command.run().await?,

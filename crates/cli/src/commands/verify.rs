@@ -11,6 +11,7 @@ use porthole_proof::{Hash, MAX_PROOF_BYTES, Proof};
 
 use crate::exit::Exit;
 use crate::flags::PolicyFlags;
+use crate::output;
 use crate::report::{Proven, Report};
 use crate::subject::Subject;
 
@@ -53,7 +54,8 @@ impl Verify {
         let json = read_text(&self.proof, MAX_PROOF_BYTES).map_err(invalid)?;
         let proof = Proof::from_json(&json).map_err(invalid)?;
         if let Some(wanted) = self.subject.address().filter(|wanted| *wanted != proof.address) {
-            let found = excerpt(&proof.address.to_string());
+            let found = excerpt(&output::address(&proof.address));
+            let wanted = output::address(&wanted);
             return Err(invalid(format!("it is about {found}, not {wanted}")).into());
         }
 

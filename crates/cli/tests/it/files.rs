@@ -91,7 +91,12 @@ async fn what_is_wrong_with_a_trust_file_is_named_with_the_file_and_the_setting(
             "0xE9",
             "`address`: invalid type: integer `233`, expected hex digits in quotes",
         ),
-        ("chain_id", "chain", "unknown field `chain`"),
+        ("chain_id", "chain", "`chain`: unknown field `chain`"),
+        (
+            "bucket_capacity = 32",
+            "bucket_capacity = 32\nscope = [{ namespace = 'trade', prefix = 'lot' }]",
+            "`prefix`: unknown field `prefix`",
+        ),
         ("format = 1\nchain_id", "format = 2\nchain_id", "`format` is 2"),
         ("https://agent", "http://agent", "would get its token unencrypted"),
         ("bucket_capacity = 32", "bucket_capacity = 0", "`bucket_capacity` must be"),

@@ -17,4 +17,5 @@ mod reading;
 mod rounds;
 mod sending;
 mod storage;
+mod terminal;
 mod untrusted_agents;

@@ -10,7 +10,7 @@ use porthole_board::abi::ManagementCommittee::{
 };
 use porthole_board::abi::{Governance, Policy, Proposal, bounded};
 use porthole_board::{BlockTag, Board, Committee, Pinned, Rpc, Trust, unix_now};
-use porthole_files::excerpt;
+use porthole_files::printable_excerpt;
 use porthole_proof::hex;
 use serde::Serialize;
 use serde_json::json;
@@ -70,7 +70,7 @@ pub(super) async fn committee(trust: &Trust, as_json: bool) -> Result<()> {
     }
     output::table(roll.current.iter().map(|member| {
         let note = if pinned.contains(&member.key) { "pinned" } else { "NOT in the trust file" };
-        [excerpt(&member.mspId), member.key.to_string(), note.into()]
+        [printable_excerpt(&member.mspId), member.key.to_string(), note.into()]
     }))?;
     output::line(format_args!("\n{}", settings(&policy, &governance)))?;
     Ok(proposals.iter().try_for_each(|proposal| output::line(format_args!("\n{proposal}")))?)
