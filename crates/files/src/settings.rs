@@ -41,7 +41,7 @@ fn explain(text: &str, error: &toml::de::Error) -> String {
         return excerpt(error.message());
     };
     let line = line_at_end(text.as_bytes().get(..fault.start).unwrap_or_default());
-    let (document, _) = DeTable::parse_recoverable(text);
+    let (document, syntax_errors) = DeTable::parse_recoverable(text);
     let setting = setting_in_table(document.get_ref(), &fault);
 
     let mut cause = error.message().to_owned();
@@ -49,10 +49,28 @@ fn explain(text: &str, error: &toml::de::Error) -> String {
         // serde quotes a string of the wrong type, and it may be a token or a node's URL.
         cause = cause.replace(&format!("string {value:?}"), "string");
     }
+    if !syntax_errors.is_empty()
+        && let Some(stray) = text.lines().nth(line - 1).and_then(pasted_character)
+    {
+        cause += &format!("; the line has {stray}, as text from a word processor does");
+    }
     match key_at(text, &fault).or(setting.map(|(name, _)| name)) {
         Some(name) => format!("line {line}, `{}`: {}", excerpt(name), excerpt(&cause)),
         None => format!("line {line}: {}", excerpt(&cause)),
     }
+}
+
+/// Names the first character that passes for TOML's own space or quote.
+fn pasted_character(line: &str) -> Option<String> {
+    line.chars().find_map(|character| {
+        let kind = match character {
+            '‘' | '’' | '“' | '”' => "a curly quote",
+            '\u{200b}' | '\u{feff}' => "an invisible character",
+            _ if character.is_whitespace() && !character.is_ascii() => "an unusual space",
+            _ => return None,
+        };
+        Some(format!("{kind} (U+{:04X})", u32::from(character)))
+    })
 }
 
 /// The fault itself, if it is the key of an assignment. A repeated key is not in the document.
@@ -160,6 +178,15 @@ mod tests {
             ("owner.name = \"hunter2\nport = 1", "line 1, `name`: "),
             ("port = 1\nhunter2", "line 2: "),
         ]);
+    }
+
+    #[test]
+    fn a_pasted_space_or_quote_is_pointed_out() {
+        for (text, stray) in [("port =\u{a0}1", "U+00A0"), ("\nowner.name = “a”", "curly quote")]
+        {
+            let message = parse_toml::<Settings>(text).unwrap_err();
+            assert!(message.contains(stray), "{message}");
+        }
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs;
-use std::os::unix::fs::symlink;
+use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
@@ -95,6 +95,31 @@ fn a_place_where_opening_fails_is_refused_with_the_cause() {
         let message = inspect(&at(name)).unwrap_err().to_string().to_lowercase();
         assert!(message.contains(cause), "{name}: {message}");
         Store::open(&at(name), &parameters(4)).unwrap_err();
+    }
+}
+
+/// Both fail for most users, and both succeed for root.
+#[test]
+fn permissions_stop_an_inspection_just_when_they_stop_an_opening() {
+    for (closed, mode, store) in [
+        ("", 0o500, "new/store"),
+        ("old", 0o600, "old"),
+        ("old/store.db", 0o400, "old"),
+        ("old/store.lock", 0o400, "old"),
+        ("old", 0o500, "old"),
+    ] {
+        let folder = TempDir::new().unwrap();
+        store_of_three_blocks(&folder.path().join("old"));
+        let (closed, store) = (folder.path().join(closed), folder.path().join(store));
+        fs::set_permissions(&closed, PermissionsExt::from_mode(mode)).unwrap();
+        let cause = |error| match error {
+            Error::File { cause, .. } => cause.kind(),
+            other => panic!("{other}"),
+        };
+        let foreseen = inspect(&store).err().map(cause);
+        let met = Store::open(&store, &parameters(4)).err().map(cause);
+        fs::set_permissions(&closed, PermissionsExt::from_mode(0o700)).unwrap();
+        assert_eq!(foreseen, met, "{}", closed.display());
     }
 }
 
