@@ -61,7 +61,8 @@ impl Database {
         let outcome = change(&transaction)?;
         let mut last_sync = self.last_sync.lock().unwrap_or_else(PoisonError::into_inner);
         if flush == Flush::Now || last_sync.elapsed() >= SYNC_INTERVAL {
-            // Spares the next open a walk over the whole file after a crash.
+            // Spares the next open a walk over the whole file after a crash. It also syncs the
+            // pages before the header that names them, or a torn one would read as damage.
             transaction.set_quick_repair(true);
             transaction.commit()?;
             *last_sync = Instant::now();
