@@ -150,6 +150,11 @@ impl Parameters {
         self.bucket_capacity
     }
 
+    /// The ranges of state and private data that are committed. No ranges means everything.
+    pub fn scope(&self) -> &[KeyRange] {
+        &self.scope
+    }
+
     /// Whether a fact at `address` would be committed. If not, nothing can be proven about it.
     pub fn covers(&self, address: &Address) -> bool {
         match address {

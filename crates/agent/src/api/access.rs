@@ -3,7 +3,7 @@
 use std::num::NonZero;
 
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
-use porthole_proof::{Address, Hash, KeyRange, hex};
+use porthole_proof::{Address, Hash, KeyRange, Parameters, hex};
 use serde::Deserialize;
 use subtle::ConstantTimeEq;
 
@@ -16,6 +16,40 @@ pub(crate) struct ClientConfig {
     requests_per_second: NonZero<u32>,
     #[serde(default)]
     allow: Vec<Rule>,
+    /// Off unless set, since a client of release 1 can read only the open form.
+    #[serde(default)]
+    pub(super) hide_absence: bool,
+}
+
+impl ClientConfig {
+    /// Depends on the address alone, never on what the ledger holds there.
+    fn may_read(&self, address: &Address) -> bool {
+        self.allow.iter().any(|rule| {
+            rule.kind == address.kind()
+                && rule.range.as_ref().is_none_or(|range| range.contains(address))
+        })
+    }
+
+    /// Whether the rules grant every address that `parameters` commit.
+    pub(super) fn may_read_all(&self, parameters: &Parameters) -> bool {
+        let grants_every =
+            |kind| self.allow.iter().any(|rule| rule.kind == kind && rule.range.is_none());
+        // A rule that grants a range's shortest key grants all the rest.
+        let grants_range = |KeyRange { namespace, key_prefix }: &KeyRange| {
+            let private = Address::private(namespace, "", "");
+            self.may_read(&Address::state(namespace, key_prefix.clone()))
+                && (self.may_read(&private) || !parameters.covers(&private))
+        };
+        let grants_keys = match parameters.scope() {
+            [] => grants_every("state") && grants_every("private"),
+            scope => scope.iter().all(grants_range),
+        };
+        let has_transactions = parameters.covers(&Address::Transaction { id: String::new() });
+        grants_keys
+            && grants_every("member")
+            && grants_every("policy")
+            && (grants_every("transaction") || !has_transactions)
+    }
 }
 
 fn default_rate() -> NonZero<u32> {
@@ -88,12 +122,12 @@ impl Client {
         self.limiter.check().is_ok()
     }
 
-    /// Depends on the address alone, never on what the ledger holds there.
     pub(super) fn may_read(&self, address: &Address) -> bool {
-        self.config.allow.iter().any(|rule| {
-            rule.kind == address.kind()
-                && rule.range.as_ref().is_none_or(|range| range.contains(address))
-        })
+        self.config.may_read(address)
+    }
+
+    pub(super) fn hides_absence(&self) -> bool {
+        self.config.hide_absence
     }
 }
 
@@ -119,6 +153,7 @@ impl Clients {
 
 #[cfg(test)]
 mod tests {
+    use porthole_proof::{LedgerId, LedgerKind};
     use serde_json::{Value, from_value, json};
 
     use super::*;
@@ -167,6 +202,45 @@ mod tests {
         ] {
             assert!(clients(json!([rule])).is_err(), "{rule}");
         }
+    }
+
+    #[test]
+    fn a_client_is_limited_if_any_committed_address_is_outside_its_rules() {
+        let range = |namespace: &str, prefix: &str| KeyRange {
+            namespace: namespace.into(),
+            key_prefix: prefix.into(),
+        };
+        let ledger = LedgerId { kind: LedgerKind::JsonLines, genesis_hash: Hash::default() };
+        let whole = Parameters::new(ledger);
+        let scoped = whole.clone().with_scope(vec![range("trade", ""), range("bank", "acct-")]);
+        let reads_all = |parameters, rules: &[Value]| {
+            clients(json!(rules)).unwrap().0[0].config.may_read_all(parameters)
+        };
+        let kinds = ["member", "policy", "state", "private", "transaction"];
+        let every = kinds.map(|kind| json!({ "kind": kind }));
+        let ranges = |prefix| {
+            let state = json!({ "kind": "state", "namespace": "trade" });
+            let private = json!({ "kind": "private", "namespace": "trade" });
+            let bank = json!({ "kind": "state", "namespace": "bank", "key_prefix": prefix });
+            [&every[..2], &[state, private, bank]].concat()
+        };
+
+        let with_transactions = whole.clone().with_transactions(true);
+        for (parameters, needed) in [
+            (&whole, &every[..4]),
+            (&with_transactions, &every),
+            (&scoped, &every[..4]),
+            (&scoped, &ranges("acct-")),
+            (&scoped, &ranges("a")),
+        ] {
+            assert!(reads_all(parameters, needed), "{needed:?}");
+            for left_out in 0..needed.len() {
+                let fewer = [&needed[..left_out], &needed[left_out + 1..]].concat();
+                assert!(!reads_all(parameters, &fewer), "{fewer:?}");
+            }
+        }
+        assert!(!reads_all(&scoped, &ranges("acct-1")));
+        assert!(!reads_all(&whole, &ranges("")));
     }
 
     #[test]

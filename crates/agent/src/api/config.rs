@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 use porthole_files::{beside, read_text, trimmed};
+use porthole_proof::Parameters;
 use rustls::ServerConfig;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
@@ -66,6 +67,19 @@ impl ApiConfig {
             }
             None => Ok(()),
         }
+    }
+
+    /// One for each client that could learn, from open proofs of absence, about what it may not read.
+    pub(crate) fn warnings(&self, parameters: &Parameters) -> Vec<String> {
+        let warning = |client: &ClientConfig| {
+            format!(
+                "client {:?} may read only part of the ledger, but its proofs of absence let it test \
+                 which keys exist in the rest; set `hide_absence = true` in its table",
+                client.name
+            )
+        };
+        let open = self.clients.iter().filter(|client| !client.hide_absence);
+        open.filter(|client| !client.may_read_all(parameters)).map(warning).collect()
     }
 
     pub(crate) fn resolve_paths(&mut self, config_file: &Path) {

@@ -2,8 +2,9 @@
 
 mod access;
 mod config;
+mod error_response;
 mod prover;
-mod refusal;
+mod request;
 mod routes;
 mod server;
 
@@ -16,7 +17,7 @@ use porthole_store::Store;
 use tokio::runtime::{Builder, Runtime};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
-use tracing::info;
+use tracing::{info, warn};
 
 pub(crate) use self::config::ApiConfig;
 use self::server::Server;
@@ -36,6 +37,9 @@ pub(crate) struct Api {
 impl Api {
     pub(crate) fn start(config: &Config, store: Arc<Store>, metrics: Arc<Metrics>) -> Result<Self> {
         let settings = &config.settings.api;
+        for warning in settings.warnings(&config.trust.parameters) {
+            warn!("{warning}");
+        }
         let runtime = Builder::new_multi_thread()
             .thread_name("api")
             .worker_threads(settings.workers.get().into())

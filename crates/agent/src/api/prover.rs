@@ -1,16 +1,26 @@
 //! Makes proofs, within bounds on the work under way and on the answers not yet read.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
 use axum::body::Bytes;
-use porthole_proof::Address;
+use porthole_proof::{Address, Evidence};
 use porthole_store::{Error, Store};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::task::spawn_blocking;
 use tracing::error;
 
 use super::ApiConfig;
-use super::refusal::Refusal;
+use super::error_response::ErrorResponse;
+
+/// What to answer for an address that holds nothing.
+#[derive(Clone, Copy)]
+pub(super) enum AbsenceForm {
+    Open,
+    Hiding,
+    /// The client may not have the open form, and its route has no other.
+    Refused,
+}
 
 pub(super) struct Prover {
     store: Arc<Store>,
@@ -40,28 +50,47 @@ impl Prover {
     }
 
     /// The proof as JSON.
-    pub(super) async fn prove(&self, height: u64, address: Address) -> Result<Bytes, Refusal> {
+    pub(super) async fn prove(
+        &self,
+        height: u64,
+        address: Address,
+        form: AbsenceForm,
+    ) -> Result<Bytes, ErrorResponse> {
         // Waiting here, and not in the runtime's queue, lets a client that hangs up leave no work.
-        let worker = self.workers.clone().acquire_owned().await.map_err(|_| Refusal::Internal)?;
+        let worker =
+            self.workers.clone().acquire_owned().await.map_err(|_| ErrorResponse::Internal)?;
         let store = self.store.clone();
-        let proving = spawn_blocking(move || (prove(&store, height, &address), worker));
-        let (json, _worker) = proving.await.map_err(|_| Refusal::Internal)?;
+        let proving = spawn_blocking(move || (prove(&store, height, &address, form), worker));
+        let (json, _worker) = proving.await.map_err(|_| ErrorResponse::Internal)?;
         let json = json?;
         let kib = u32::try_from(json.len().div_ceil(1 << 10)).unwrap_or(u32::MAX);
         // An answer larger than the whole buffer is served alone.
         let share = self.buffer.clone().try_acquire_many_owned(kib.min(self.buffer_kib));
-        Ok(Bytes::from_owner(Buffered { json, _share: share.map_err(|_| Refusal::Busy)? }))
+        Ok(Bytes::from_owner(Buffered { json, _share: share.map_err(|_| ErrorResponse::Busy)? }))
     }
 }
 
-fn prove(store: &Store, height: u64, address: &Address) -> Result<Vec<u8>, Refusal> {
-    match store.prove(height, address) {
-        Ok(proof) => serde_json::to_vec(&proof).map_err(|_| Refusal::Internal),
-        Err(Error::NoDigest { .. }) => Err(Refusal::UnknownHeight),
-        Err(Error::OutOfScope) => Err(Refusal::OutOfScope),
-        Err(error) => {
-            error!(%error, height, "cannot make a proof");
-            Err(Refusal::Internal)
+fn prove(
+    store: &Store,
+    height: u64,
+    address: &Address,
+    form: AbsenceForm,
+) -> Result<Vec<u8>, ErrorResponse> {
+    let failed = |error: &dyn Display| {
+        error!(%error, height, "cannot make a proof");
+        ErrorResponse::Internal
+    };
+    let proof = store.prove(height, address).map_err(|error| match error {
+        Error::NoDigest { .. } => ErrorResponse::UnknownHeight,
+        Error::OutOfScope => ErrorResponse::OutOfScope,
+        error => failed(&error),
+    })?;
+    let evidence = match form {
+        AbsenceForm::Hiding => Evidence::hiding(proof).map_err(|error| failed(&error))?,
+        AbsenceForm::Refused if proof.claim.fact().is_none() => {
+            return Err(ErrorResponse::AbsenceHidden);
         }
-    }
+        AbsenceForm::Open | AbsenceForm::Refused => proof.into(),
+    };
+    serde_json::to_vec(&evidence).map_err(|error| failed(&error))
 }

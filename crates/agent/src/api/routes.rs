@@ -10,17 +10,16 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
-use porthole_proof::Address;
 use porthole_store::Store;
-use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::timeout;
 use tracing::debug;
 
 use super::ApiConfig;
 use super::access::Clients;
-use super::prover::Prover;
-use super::refusal::Refusal;
+use super::error_response::ErrorResponse;
+use super::prover::{AbsenceForm, Prover};
+use super::request::{Question, Version};
 use super::server::READ_TIMEOUT;
 use crate::metrics::Metrics;
 
@@ -34,27 +33,25 @@ struct Service {
     metrics: Arc<Metrics>,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Question {
-    height: u64,
-    address: Address,
-}
-
 pub(super) fn public(config: &ApiConfig, store: Arc<Store>, metrics: Arc<Metrics>) -> Router {
     let (clients, prover) = (Clients::new(&config.clients), Prover::new(config, store));
     let service = Arc::new(Service { clients, prover, metrics: metrics.clone() });
+    let proofs = |version| {
+        post(move |service, headers, body| proofs(version, service, headers, body))
+            .with_state(service.clone())
+    };
     health_routes(metrics, public_health)
-        .route("/v1/proofs", post(proofs).with_state(service))
+        .route("/v1/proofs", proofs(Version::V1))
+        .route("/v2/proofs", proofs(Version::V2))
         .route("/v1/openapi.json", get(([(CONTENT_TYPE, JSON)], OPENAPI)))
-        .fallback(async || Refusal::UnknownRoute)
+        .fallback(async || ErrorResponse::UnknownRoute)
 }
 
 pub(super) fn monitoring(metrics: Arc<Metrics>) -> Router {
     const OPENMETRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
     let scrape = async |State(metrics): State<Arc<Metrics>>| match metrics.encode() {
         Ok(text) => Ok(([(CONTENT_TYPE, OPENMETRICS)], text)),
-        Err(_) => Err(Refusal::Internal),
+        Err(_) => Err(ErrorResponse::Internal),
     };
     health_routes(metrics.clone(), full_health).route("/metrics", get(scrape).with_state(metrics))
 }
@@ -89,9 +86,14 @@ fn full_health(metrics: &Metrics) -> Value {
     health
 }
 
-async fn proofs(State(service): State<Arc<Service>>, headers: HeaderMap, body: Body) -> Response {
+async fn proofs(
+    version: Version,
+    State(service): State<Arc<Service>>,
+    headers: HeaderMap,
+    body: Body,
+) -> Response {
     let started = Instant::now();
-    let proof = service.answer(&headers, body).await;
+    let proof = service.answer(version, &headers, body).await;
     let response = proof
         .map(|json| ([(CONTENT_TYPE, JSON), (CACHE_CONTROL, "no-store")], json))
         .into_response();
@@ -101,21 +103,31 @@ async fn proofs(State(service): State<Arc<Service>>, headers: HeaderMap, body: B
 }
 
 impl Service {
-    async fn answer(&self, headers: &HeaderMap, body: Body) -> Result<Bytes, Refusal> {
+    async fn answer(
+        &self,
+        version: Version,
+        headers: &HeaderMap,
+        body: Body,
+    ) -> Result<Bytes, ErrorResponse> {
         let client = bearer_token(headers).and_then(|token| self.clients.authenticate(token));
-        let client = client.ok_or(Refusal::Unauthenticated)?;
+        let client = client.ok_or(ErrorResponse::Unauthenticated)?;
         if !client.is_within_rate() {
-            return Err(Refusal::TooFast);
+            return Err(ErrorResponse::TooFast);
         }
         let body = timeout(READ_TIMEOUT, to_bytes(body, MAX_BODY_BYTES)).await;
-        let body = body.map_err(|_| Refusal::TooSlow)?.map_err(|_| Refusal::TooLarge)?;
-        let Question { height, address } = serde_json::from_slice(&body)
-            .map_err(|error| Refusal::BadRequest(porthole_files::excerpt(&error.to_string())))?;
+        let body =
+            body.map_err(|_| ErrorResponse::TooSlow)?.map_err(|_| ErrorResponse::TooLarge)?;
+        let Question { height, address } = Question::parse(version, &body)?;
         if !client.may_read(&address) {
-            return Err(Refusal::Forbidden);
+            return Err(ErrorResponse::Forbidden);
         }
         debug!(client = client.name(), height, kind = address.kind(), "proving");
-        self.prover.prove(height, address).await
+        let form = match (client.hides_absence(), version) {
+            (false, _) => AbsenceForm::Open,
+            (true, Version::V1) => AbsenceForm::Refused,
+            (true, Version::V2) => AbsenceForm::Hiding,
+        };
+        self.prover.prove(height, address, form).await
     }
 }
 

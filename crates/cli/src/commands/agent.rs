@@ -1,5 +1,7 @@
 //! `porthole agent`
 
+mod token;
+
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -9,13 +11,11 @@ use clap::Subcommand;
 use porthole_agent::{Config, LogFormat, STARTER_CONFIG, Verdict};
 use porthole_board::{Key, KeySource, Token};
 use porthole_files::write_secret;
-use porthole_proof::{Hash, KeyRange};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::interruption;
-use crate::key_range::key_range;
 use crate::output;
 
 #[derive(Subcommand)]
@@ -44,16 +44,7 @@ pub(crate) enum Agent {
         config: PathBuf,
     },
     /// Make a token for a client, and print the table that admits it
-    Token {
-        /// The client's name, for logs
-        name: String,
-        /// The new file for the token, to give to the client
-        #[arg(long, value_name = "FILE")]
-        out: PathBuf,
-        /// Grant this namespace's state, or its keys with this prefix; repeatable [default: nothing]
-        #[arg(long, value_name = "NAMESPACE[:PREFIX]", value_parser = key_range)]
-        allow: Vec<KeyRange>,
-    },
+    Token(token::NewToken),
 }
 
 impl Agent {
@@ -62,7 +53,7 @@ impl Agent {
             Self::Init { dir } => init(&dir),
             Self::Check { config, json } => check(&Config::load(&config)?, json).await,
             Self::Run { config } => run(&config).await,
-            Self::Token { name, out, allow } => token(&name, &out, &allow),
+            Self::Token(command) => command.run(),
         }
     }
 }
@@ -127,20 +118,4 @@ async fn run(path: &Path) -> Result<()> {
     };
     tracing_subscriber::registry().with(lines).with(filter).try_init()?;
     porthole_agent::run(&config, shutdown).await
-}
-
-fn token(name: &str, out: &Path, ranges: &[KeyRange]) -> Result<()> {
-    let rule = |range| -> Result<toml::Value> {
-        let mut rule = toml::Table::try_from(range)?;
-        rule.insert("kind".into(), "state".into());
-        Ok(rule.into())
-    };
-    let allow = toml::Value::Array(ranges.iter().map(rule).collect::<Result<_>>()?);
-    let token = Token::generate();
-    write_secret(out, &format!("{}\n", token.expose()))?;
-    output::note(format_args!("give {} to the client, and add this to agent.toml:", out.display()));
-    let (name, hash) = (toml::Value::from(name), Hash::of(token.expose()));
-    let table =
-        format!("\n[[api.clients]]\nname = {name}\ntoken_sha256 = \"{hash}\"\nallow = {allow}");
-    Ok(output::line(table)?)
 }

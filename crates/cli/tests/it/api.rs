@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use porthole_proof::{Address, Hash, KeyRange};
 use porthole_scenarios::JsonLedger;
 use serde_json::{Value, json};
@@ -11,15 +11,18 @@ use tokio::net::TcpStream;
 
 use crate::fixture::{GET, Net, PATIENCE, http, says};
 
+pub(crate) const V1: &str = "/v1/proofs";
+pub(crate) const V2: &str = "/v2/proofs";
+
 /// Makes requests, and checks each answer against the agent's own OpenAPI file.
-struct Inspector {
+pub(crate) struct Inspector {
     base: String,
     description: Value,
     seen: BTreeSet<(String, String)>,
 }
 
 impl Inspector {
-    async fn connect(net: &mut Net) -> Result<Self> {
+    pub(crate) async fn connect(net: &mut Net) -> Result<Self> {
         let base = format!("http://{}", net.sandbox.members[0].api);
         let fetch = async || {
             Ok(http()?.get(format!("{base}/v1/openapi.json")).send().await?.json().await?)
@@ -50,15 +53,24 @@ impl Inspector {
         self.check("get", path, status, &response.json().await?).map(|()| status)
     }
 
+    /// Asks a question, written as for `/v1`, on both routes. They must treat it alike.
     async fn post(&mut self, token: &str, body: &Value) -> Result<(u16, Value)> {
-        let response = http()?
-            .post(format!("{}/v1/proofs", self.base))
-            .bearer_auth(token)
-            .json(body)
-            .send()
-            .await?;
+        let (status, answer) = self.post_to(V1, token, body).await?;
+        let on_v2 = self.post_to(V2, token, &as_query(body)).await?;
+        ensure!(on_v2 == (status, answer.clone()), "{answer} on /v1, but {on_v2:?} on /v2");
+        Ok((status, answer))
+    }
+
+    pub(crate) async fn post_to(
+        &mut self,
+        path: &str,
+        token: &str,
+        body: &Value,
+    ) -> Result<(u16, Value)> {
+        let request = http()?.post(format!("{}{path}", self.base)).bearer_auth(token).json(body);
+        let response = request.send().await?;
         let (status, answer) = (response.status().as_u16(), response.json().await?);
-        self.check("post", "/v1/proofs", status, &answer).map(|()| (status, answer))
+        self.check("post", path, status, &answer).map(|()| (status, answer))
     }
 
     fn unseen(&self) -> Vec<(String, String)> {
@@ -71,11 +83,15 @@ impl Inspector {
     }
 }
 
-fn question(height: u64, key: &str) -> Value {
+pub(crate) fn question(height: u64, key: &str) -> Value {
     json!({ "height": height, "address": JsonLedger::address(key) })
 }
 
-fn client(token: &str, settings: &str) -> String {
+pub(crate) fn as_query(question: &Value) -> Value {
+    json!({ "height": question["height"], "query": { "address": question["address"] } })
+}
+
+pub(crate) fn client(token: &str, settings: &str) -> String {
     format!("[[api.clients]]\nname = '{token}'\ntoken_sha256 = '{}'\n{settings}\n", Hash::of(token))
 }
 
@@ -104,8 +120,13 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
     net.sandbox.members[0].configure("ethereum.rpc = []\napi.max_buffered_mib = 1")?;
     let mut net = net.started().await?;
     assert_eq!([api.get("/v1/ready").await?, api.get("/v1/openapi.json").await?], [200, 200]);
-    let mut dawdler = TcpStream::connect(net.sandbox.members[0].api).await?;
-    dawdler.write_all(b"POST /v1/proofs HTTP/1.1\r\nhost: a\r\nauthorization: Bearer wide\r\ncontent-length: 9\r\n\r\n{").await?;
+    let mut dawdlers = Vec::new();
+    for path in [V1, V2] {
+        let mut dawdler = TcpStream::connect(net.sandbox.members[0].api).await?;
+        let head = "host: a\r\nauthorization: Bearer wide\r\ncontent-length: 9";
+        dawdler.write_all(format!("POST {path} HTTP/1.1\r\n{head}\r\n\r\n{{").as_bytes()).await?;
+        dawdlers.push((path, dawdler));
+    }
 
     for (token, body, status) in [
         ("wide", question(10, "acct-1"), 200),
@@ -116,7 +137,6 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
             200,
         ),
         ("narrow", question(10, "acct-1"), 200),
-        ("wide", json!({ "height": -1 }), 400),
         ("", question(10, "acct-1"), 401),
         ("unknown", question(10, "acct-1"), 401),
         ("wide", question(10, &"k".repeat(40_000)), 413),
@@ -126,6 +146,20 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
         ("wide", question(9, "acct-1"), 404),
     ] {
         assert_eq!(api.post(token, &body).await?.0, status, "{token} {body}");
+    }
+    let address = json!(JsonLedger::address("acct-1"));
+    let fields = json!({ "state": ["bank", address["state"]["key_hex"]] });
+    for (path, body) in [
+        (V1, json!({ "height": -1 })),
+        (V1, json!([10, address])),
+        (V1, json!({ "height": 10, "address": fields })),
+        (V1, as_query(&question(10, "acct-1"))),
+        (V2, question(10, "acct-1")),
+        (V2, json!([10, { "address": address }])),
+        (V2, json!({ "height": 10, "query": { "address": fields } })),
+        (V2, json!({ "height": 10, "query": { "range": {} } })),
+    ] {
+        assert_eq!(api.post_to(path, "wide", &body).await?.0, 400, "{path} {body}");
     }
     assert!(!net.workspace.read("Org1MSP/agent.log")?.contains("height=9 "));
 
@@ -137,11 +171,13 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
         assert_eq!(api.post("narrow", &absent_or_unknown).await?, refusal);
     }
     let too_fast = async || {
+        // The routes share one allowance.
         let statuses = [
-            api.post("slow", &question(10, "acct-1")).await?.0,
-            api.post("slow", &question(10, "acct-1")).await?.0,
+            api.post_to(V1, "slow", &question(10, "acct-1")).await?.0,
+            api.post_to(V1, "slow", &question(10, "acct-1")).await?.0,
+            api.post_to(V2, "slow", &as_query(&question(10, "acct-1"))).await?.0,
         ];
-        anyhow::ensure!(statuses == [403, 429], "{statuses:?}");
+        ensure!(statuses == [403, 429, 429], "{statuses:?}");
         tokio::time::sleep(std::time::Duration::from_secs(1)).await;
         Ok(())
     };
@@ -156,16 +192,15 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
     assert!(unread.bytes().await?.len() > 16 << 20);
     assert_eq!(api.post("wide", &question(11, "acct-1")).await?.0, 200);
 
-    let mut answer = String::new();
-    tokio::time::timeout(PATIENCE, dawdler.read_to_string(&mut answer)).await??;
-    let (head, body) = answer.split_once("\r\n\r\n").context("no answer")?;
-    says(head, " 408 ")?;
-    api.check("post", "/v1/proofs", 408, &serde_json::from_str(body)?)?;
-    assert_eq!(
-        api.unseen(),
-        [("/v1/proofs".into(), "500".into())],
-        "only a broken store gives that"
-    );
+    for (path, mut dawdler) in dawdlers {
+        let mut answer = String::new();
+        tokio::time::timeout(PATIENCE, dawdler.read_to_string(&mut answer)).await??;
+        let (head, body) = answer.split_once("\r\n\r\n").context("no answer")?;
+        says(head, " 408 ")?;
+        api.check("post", path, 408, &serde_json::from_str(body)?)?;
+    }
+    let failures = [V1, V2].map(|path| (path.into(), "500".into()));
+    assert_eq!(api.unseen(), failures, "only a broken store gives those");
     Ok(())
 }
 

@@ -1,5 +1,6 @@
 //! The real binary, against real agent processes and anvil. `make test` puts anvil on PATH.
 
+mod absence;
 mod api;
 mod consumer;
 mod deploying;

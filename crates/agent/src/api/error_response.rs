@@ -7,10 +7,11 @@ use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 /// A client that may not read an address learns nothing about it from a refusal.
-pub(super) enum Refusal {
+pub(super) enum ErrorResponse {
     BadRequest(String),
     Unauthenticated,
     Forbidden,
+    AbsenceHidden,
     UnknownRoute,
     UnknownHeight,
     TooSlow,
@@ -21,7 +22,7 @@ pub(super) enum Refusal {
     Busy,
 }
 
-impl IntoResponse for Refusal {
+impl IntoResponse for ErrorResponse {
     fn into_response(self) -> Response {
         let (status, error, message) = match &self {
             Self::BadRequest(cause) => (400, "bad_request", cause.as_str()),
@@ -31,6 +32,12 @@ impl IntoResponse for Refusal {
                 "the token is missing or unknown; get one from the agent's operator, and set `token_file`",
             ),
             Self::Forbidden => (403, "forbidden", "no rule grants this client that address"),
+            Self::AbsenceHidden => (
+                403,
+                "absence_hidden",
+                "this token gets proofs of absence only from /v2/proofs; upgrade `porthole`, or call \
+                 `Client::read` in place of `get`, or ask the agent's operator to unset `hide_absence`",
+            ),
             Self::UnknownRoute => (404, "unknown_route", "see /v1/openapi.json"),
             Self::UnknownHeight => {
                 (404, "unknown_height", "this agent has confirmed no view at that height")
