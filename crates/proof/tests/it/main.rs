@@ -3,6 +3,7 @@
 
 mod fixtures;
 mod hiding;
+mod light;
 mod masking;
 mod parameters;
 mod reference;
