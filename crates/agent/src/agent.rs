@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use porthole_board::unix_seconds;
+use porthole_ledger::Position;
 use porthole_store::Store;
 use tracing::info;
 
@@ -36,7 +37,7 @@ pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<
 
     let watch = Watch::new(config, key, store.clone(), metrics.clone())?;
     let api = Api::start(config, store.clone(), metrics.clone())?;
-    let follower = source.follow(parameters.ledger().clone(), height, last_hash);
+    let follower = source.follow(parameters.ledger().clone(), Position::at(height, last_hash));
     let status = follower.status.clone();
     let outcome = tokio::select! {
         outcome = follow(follower, store, metrics) => outcome,

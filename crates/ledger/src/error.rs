@@ -39,6 +39,22 @@ pub enum Error {
     /// No peer can serve. The message gives each peer's reason, and the remedy.
     #[error("{0}")]
     Peers(String),
+    /// The only peers that answer a probe joined from a snapshot. They cannot show which ledger
+    /// they hold, and can serve only a store that has every block below `first_block`.
+    #[error(
+        "{origin} joined the channel from a snapshot, and holds neither block 0 nor any other \
+         below block {first_block}"
+    )]
+    Snapshot {
+        /// The peer whose blocks go back furthest.
+        origin: String,
+        /// The channel that it was asked for.
+        channel: String,
+        /// The first block that it can serve.
+        first_block: u64,
+        /// Its height.
+        height: u64,
+    },
 }
 
 impl Error {

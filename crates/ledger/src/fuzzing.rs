@@ -4,7 +4,7 @@ use crate::defect::Defect;
 use crate::fabric::{Chain, RawBlock};
 use crate::files::read_record;
 use crate::json_lines::JsonLines;
-use crate::{Block, Error};
+use crate::{Block, Error, Position};
 
 /// Decodes a `.block` file as though its hashes were right, which a fuzzer could never make them.
 pub fn block(bytes: &[u8], channel: &str) -> Result<Block, Error> {
@@ -28,7 +28,8 @@ pub fn json_lines(mut bytes: &[u8]) -> Result<Vec<Block>, Error> {
 
 fn decode_unlinked(mut raw: RawBlock<'_>, channel: &str) -> Result<Block, Defect> {
     raw.header.data_hash = raw.data_hash();
-    Chain::resume(channel.to_owned(), raw.header.number, raw.header.previous_hash).append(&raw)
+    let position = Position::at(raw.header.number, raw.header.previous_hash);
+    Chain::resume(channel.to_owned(), position).append(&raw)
 }
 
 fn read_all(mut read: impl FnMut() -> Result<Option<Block>, Defect>) -> Result<Vec<Block>, Error> {

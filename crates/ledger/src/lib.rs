@@ -24,9 +24,11 @@ mod follow;
 #[doc(hidden)]
 pub mod fuzzing;
 mod json_lines;
+mod position;
 
 pub use block::{Block, Change, Transaction};
 pub use error::Error;
 pub use files::Files;
 #[cfg(feature = "follow")]
 pub use follow::{Follower, Probe, Source, SourceConfig, Status, Tip};
+pub use position::Position;

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use prost::Message;
+use ring::digest::{SHA256, digest};
 
 use crate::protos::{Block, ChannelHeader, Envelope, Payload};
 
@@ -30,6 +31,18 @@ impl Block {
     /// One validation code for each transaction.
     pub fn flags_mut(&mut self) -> &mut Vec<u8> {
         &mut self.metadata.entries[2]
+    }
+
+    /// The hash of its header's DER.
+    pub(crate) fn hash(&self) -> Vec<u8> {
+        let item = |tag: u8, content: &[u8]| [&[tag, content.len() as u8], content].concat();
+        let mut number = &u128::from(self.header.number).to_be_bytes()[..];
+        while let [0, 0..0x80, ..] = number {
+            number = &number[1..];
+        }
+        let (previous, data) = (&self.header.previous_hash, &self.header.data_hash);
+        let items = [item(0x02, number), item(0x04, previous), item(0x04, data)];
+        digest(&SHA256, &item(0x30, &items.concat())).as_ref().to_vec()
     }
 
     pub(crate) fn first_channel_header(&self) -> ChannelHeader {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use p256::pkcs8::{DecodePrivateKey, LineEnding};
 use rcgen::{
-    BasicConstraints, Certificate, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair,
+    BasicConstraints, CertificateParams, CertifiedIssuer, CustomExtension, DnType, IsCa, KeyPair,
 };
 use tempfile::TempDir;
 
@@ -65,6 +65,10 @@ impl Organisation {
         let key = KeyPair::generate_for(algorithm).expect("a key");
         let mut parameters = named("user.org1.test");
         parameters.not_after = rcgen::date_time_ymd(year, 1, 1);
+        // Fabric CA's attributes, which make the certificate as long as one of its own.
+        let attributes =
+            CustomExtension::from_oid_content(&[1, 2, 3, 4, 5, 6, 7, 8, 1], vec![b' '; 380]);
+        parameters.custom_extensions.push(attributes);
         let certificate = parameters.signed_by(&key, &self.identity_ca).expect("a certificate");
         let key = match kind {
             KeyKind::P256Sec1 => {
@@ -78,18 +82,20 @@ impl Organisation {
 
     /// Writes a client's TLS certificate and key, and gives their paths in that order.
     pub fn client_tls(&self) -> (PathBuf, PathBuf) {
-        let (certificate, key) = self.issue_tls("client.org1.test");
+        self.client_tls_until(2200)
+    }
+
+    /// [`client_tls`](Self::client_tls), with a certificate that expires as `year` begins.
+    pub fn client_tls_until(&self, year: i32) -> (PathBuf, PathBuf) {
+        let (mut parameters, key) = (named("client.org1.test"), p256_key());
+        parameters.not_after = rcgen::date_time_ymd(year, 1, 1);
+        let certificate = parameters.signed_by(&key, &self.tls_ca).expect("a certificate");
         let folder =
             self.write([("client.crt", certificate.pem()), ("client.key", key.serialize_pem())]);
         (folder.join("client.crt"), folder.join("client.key"))
     }
 
-    pub(crate) fn issue_tls(&self, host: &str) -> (Certificate, KeyPair) {
-        let key = p256_key();
-        (named(host).signed_by(&key, &self.tls_ca).expect("a certificate"), key)
-    }
-
-    fn write(&self, files: [(&str, String); 2]) -> PathBuf {
+    pub(crate) fn write<const N: usize>(&self, files: [(&str, String); N]) -> PathBuf {
         let folder =
             self.folder.path().join(self.files.fetch_add(1, Ordering::Relaxed).to_string());
         for (name, text) in files {
@@ -107,11 +113,11 @@ fn authority(name: &str) -> Authority {
     CertifiedIssuer::self_signed(parameters, p256_key()).expect("a CA")
 }
 
-fn p256_key() -> KeyPair {
+pub(crate) fn p256_key() -> KeyPair {
     KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256).expect("a key")
 }
 
-fn named(name: &str) -> CertificateParams {
+pub(crate) fn named(name: &str) -> CertificateParams {
     let mut parameters = CertificateParams::new([name.to_owned()]).expect("a host name");
     parameters.distinguished_name.push(DnType::CommonName, name);
     parameters

@@ -25,7 +25,7 @@ pub struct BlockHeader {
     pub data_hash: Vec<u8>,
 }
 
-/// `BlockData` and `BlockMetadata` alike.
+/// `BlockData`, `BlockMetadata` and `ChaincodeInput` alike.
 #[derive(Clone, PartialEq, Message)]
 pub struct Entries {
     #[prost(bytes, repeated, tag = 1)]
@@ -64,6 +64,10 @@ pub(crate) struct ChannelHeader {
     pub(crate) timestamp: Option<Timestamp>,
     #[prost(string, tag = 4)]
     pub(crate) channel_id: String,
+    #[prost(string, tag = 5)]
+    pub(crate) tx_id: String,
+    #[prost(bytes, tag = 7)]
+    pub(crate) extension: Vec<u8>,
     #[prost(bytes, tag = 8)]
     pub(crate) tls_cert_hash: Vec<u8>,
 }
@@ -78,6 +82,8 @@ pub(crate) struct Timestamp {
 pub(crate) struct SignatureHeader {
     #[prost(bytes, tag = 1)]
     pub(crate) creator: Vec<u8>,
+    #[prost(bytes, tag = 2)]
+    pub(crate) nonce: Vec<u8>,
 }
 
 #[derive(Message)]
@@ -123,4 +129,64 @@ pub(crate) struct DeliverResponse {
     pub(crate) status: Option<i32>,
     #[prost(message, optional, tag = 2)]
     pub(crate) block: Option<Block>,
+}
+
+#[derive(Message)]
+pub(crate) struct ChaincodeHeaderExtension {
+    #[prost(message, required, tag = 2)]
+    pub(crate) chaincode_id: ChaincodeId,
+}
+
+#[derive(Message)]
+pub(crate) struct ChaincodeId {
+    #[prost(string, tag = 2)]
+    pub(crate) name: String,
+}
+
+#[derive(Message)]
+pub(crate) struct ChaincodeProposalPayload {
+    #[prost(message, required, tag = 1)]
+    pub(crate) input: ChaincodeInvocationSpec,
+}
+
+#[derive(Message)]
+pub(crate) struct ChaincodeInvocationSpec {
+    #[prost(message, required, tag = 1)]
+    pub(crate) chaincode_spec: ChaincodeSpec,
+}
+
+#[derive(Message)]
+pub(crate) struct ChaincodeSpec {
+    #[prost(message, required, tag = 3)]
+    pub(crate) input: Entries,
+}
+
+#[derive(Message)]
+pub(crate) struct ProposalResponse {
+    #[prost(message, required, tag = 4)]
+    pub(crate) response: Response,
+    #[prost(bytes, tag = 6)]
+    pub(crate) endorsement: Vec<u8>,
+}
+
+#[derive(Message)]
+pub(crate) struct Response {
+    #[prost(int32, tag = 1)]
+    pub(crate) status: i32,
+    #[prost(string, tag = 2)]
+    pub(crate) message: String,
+    #[prost(bytes, tag = 3)]
+    pub(crate) payload: Vec<u8>,
+}
+
+#[derive(Message)]
+pub(crate) struct BlockchainInfo {
+    #[prost(uint64, tag = 1)]
+    pub(crate) height: u64,
+    #[prost(bytes, tag = 2)]
+    pub(crate) current_block_hash: Vec<u8>,
+    #[prost(bytes, tag = 3)]
+    pub(crate) previous_block_hash: Vec<u8>,
+    #[prost(message, optional, tag = 4)]
+    pub(crate) last_block_in_snapshot: Option<u64>,
 }

@@ -1,27 +1,27 @@
 //! Checks that each block is whole, and follows from the one before.
 
-use porthole_proof::{Hash, LedgerId, LedgerKind};
+use porthole_proof::{LedgerId, LedgerKind};
 
 use super::envelope::{self, Envelope, Kind};
-use super::{RawBlock, transactions};
-use crate::Block;
+use super::raw::RawBlock;
+use super::transactions;
 use crate::defect::Defect;
+use crate::{Block, Position};
 
 /// A position in a channel. The default is before block 0 of any channel.
 #[derive(Clone, Default)]
 pub(crate) struct Chain {
     channel: String,
-    next: u64,
-    previous_hash: Option<Hash>,
+    position: Position,
 }
 
 impl Chain {
-    pub(crate) fn resume(channel: String, next: u64, previous_hash: Option<Hash>) -> Self {
-        Self { channel, next, previous_hash }
+    pub(crate) fn resume(channel: String, position: Position) -> Self {
+        Self { channel, position }
     }
 
     pub(crate) fn next(&self) -> u64 {
-        self.next
+        self.position.next()
     }
 
     /// The ledger that `genesis` starts, once that block has been appended.
@@ -32,8 +32,8 @@ impl Chain {
     /// Checks and decodes the next block. After an error the position is unchanged.
     pub(crate) fn append(&mut self, raw: &RawBlock<'_>) -> Result<Block, Defect> {
         let header = raw.header;
-        if header.number != self.next {
-            return Err(Defect::out_of_order(self.next, header.number));
+        if header.number != self.next() {
+            return Err(Defect::out_of_order(self.next(), header.number));
         }
         if raw.data_hash() != header.data_hash {
             return Err(Defect::DataHash);
@@ -52,13 +52,13 @@ impl Chain {
         };
         // Decoding comes first, because "another channel" says more than "a fork".
         let transactions = transactions::decode(&raw.envelopes, flags, &channel)?;
-        if let (Some(expected), Some(found)) = (self.previous_hash, header.previous_hash)
+        if let (Some(expected), Some(found)) = (self.position.last_hash(), header.previous_hash)
             && expected != found
         {
             return Err(Defect::Fork { expected, found });
         }
         let hash = header.hash();
-        *self = Self::resume(channel, header.number.saturating_add(1), Some(hash));
+        *self = Self::resume(channel, Position::After { number: header.number, hash });
         Ok(Block { number: header.number, hash, previous_hash: header.previous_hash, transactions })
     }
 }

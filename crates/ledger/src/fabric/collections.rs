@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 use porthole_proof::Address;
 
 use super::budget::Budget;
+use super::fields::{
+    collection_config, collection_config_package, state_data, static_collection_config,
+};
 use super::wire::Message;
 use crate::Change;
 use crate::defect::Defect;
@@ -18,7 +21,8 @@ pub(super) fn lifetimes(
     let Some((chaincode, package)) = definition(address, value) else { return Ok(Vec::new()) };
     let mut by_name = BTreeMap::new();
     // A peer commits a definition that it cannot read, and fails only when the collection is used.
-    by_name.extend(package.repeated(1).filter_map(|config| name_and_lifetime(config).ok()));
+    let configs = package.repeated(collection_config_package::CONFIG);
+    by_name.extend(configs.filter_map(|config| name_and_lifetime(config).ok()));
     by_name
         .into_iter()
         .map(|(collection, blocks)| {
@@ -36,7 +40,7 @@ fn definition<'a>(address: &'a Address, value: &'a [u8]) -> Option<(&'a str, Mes
         "_lifecycle" => {
             let name = key()?.strip_prefix("namespaces/fields/")?.strip_suffix("/Collections")?;
             let state_data = Message::parse(value).ok()?;
-            Some((name, state_data.decode(2).ok()?))
+            Some((name, state_data.decode(state_data::BYTES).ok()?))
         }
         "lscc" => Some((key()?.strip_suffix("~collection")?, Message::parse(value).ok()?)),
         _ => None,
@@ -44,7 +48,9 @@ fn definition<'a>(address: &'a Address, value: &'a [u8]) -> Option<(&'a str, Mes
 }
 
 fn name_and_lifetime(config: &[u8]) -> Result<(String, u64), Defect> {
-    let static_config = Message::parse(config)?.embedded(1)?;
+    let static_config =
+        Message::parse(config)?.embedded(collection_config::STATIC_COLLECTION_CONFIG)?;
     let static_config = static_config.message();
-    Ok((static_config.text(1)?.to_owned(), static_config.number(5)))
+    let name = static_config.text(static_collection_config::NAME)?.to_owned();
+    Ok((name, static_config.number(static_collection_config::BLOCK_TO_LIVE)))
 }

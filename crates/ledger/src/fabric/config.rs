@@ -6,13 +6,15 @@ use porthole_proof::{Address, Hash};
 use serde::Serialize;
 
 use super::budget::Budget;
-use super::policy;
+use super::fields::config_group::{GROUPS, POLICIES, VALUES};
+use super::fields::{
+    anchor_peer, anchor_peers, config, config_envelope, config_policy, config_value,
+    fabric_msp_config, map_entry, msp_config,
+};
+use super::policy_text;
 use super::wire::Message;
 use crate::defect::Defect;
 
-const GROUPS: u64 = 2;
-const VALUES: u64 = 3;
-const POLICIES: u64 = 4;
 /// Fabric allows no group deeper than `/Channel/Consortiums/name/organisation`.
 const MAX_DEPTH: usize = 8;
 const X509_MSP: i32 = 0;
@@ -31,8 +33,8 @@ pub(super) fn facts(
     config_envelope: &[u8],
     budget: &mut Budget,
 ) -> Result<Vec<(Address, Vec<u8>)>, Defect> {
-    let config = Message::parse(config_envelope)?.embedded(1)?;
-    let channel_group = config.message().embedded(2)?;
+    let config = Message::parse(config_envelope)?.embedded(config_envelope::CONFIG)?;
+    let channel_group = config.message().embedded(config::CHANNEL_GROUP)?;
     let mut found = Found { members: BTreeMap::new(), policies: BTreeMap::new(), budget };
     found.visit("/Channel", channel_group.message(), 0)?;
 
@@ -58,14 +60,15 @@ impl Found<'_> {
             return Err(Defect::Malformed("its configuration groups are nested too deeply"));
         }
         for (name, entry) in Self::map(group, POLICIES)? {
-            let config_policy = entry.embedded(2)?;
-            let text = policy::text(config_policy.message().embedded(2)?.message());
+            let config_policy = entry.embedded(map_entry::VALUE)?;
+            let policy = config_policy.message().embedded(config_policy::POLICY)?;
+            let text = policy_text::of(policy.message());
             self.budget.spend(path.len() + name.len() + text.len())?;
             self.policies.insert(format!("{path}/{name}"), text);
         }
         for (name, entry) in Self::map(group, GROUPS)? {
             self.budget.spend(path.len() + name.len())?;
-            let (child_path, child) = (format!("{path}/{name}"), entry.embedded(2)?);
+            let (child_path, child) = (format!("{path}/{name}"), entry.embedded(map_entry::VALUE)?);
             if matches!(path, "/Channel/Application" | "/Channel/Orderer") {
                 self.add_organisation(&child_path, child.message())?;
             }
@@ -77,29 +80,32 @@ impl Found<'_> {
     fn add_organisation(&mut self, path: &str, group: Message<'_>) -> Result<(), Defect> {
         let values = Self::map(group, VALUES)?;
         let Some(entry) = values.get("MSP") else { return Ok(()) };
-        let config_value = entry.embedded(2)?;
-        let msp = config_value.message().decode(2)?;
+        let config_value = entry.embedded(map_entry::VALUE)?;
+        let msp = config_value.message().decode(config_value::VALUE)?;
         // X.509 and Idemix configurations both start with the name.
-        let msp_config = msp.decode(2)?;
+        let msp_config = msp.decode(msp_config::CONFIG)?;
         let mut root_certs_sha256 = Vec::new();
-        if msp.int32(1) == X509_MSP {
-            for certificate in msp_config.repeated(2) {
+        if msp.int32(msp_config::TYPE) == X509_MSP {
+            for certificate in msp_config.repeated(fabric_msp_config::ROOT_CERTS) {
                 self.budget.spend(0)?;
                 root_certs_sha256.push(Hash::of(certificate));
             }
         }
+        let msp_id = msp_config.text(fabric_msp_config::NAME)?.to_owned();
         // Groups may share an MSP id, and Fabric then demands that they define it alike.
-        let member = self.members.entry(msp_config.text(1)?.to_owned()).or_insert(Member {
+        let member = self.members.entry(msp_id).or_insert(Member {
             groups: Vec::new(),
             anchor_peers: Vec::new(),
             root_certs_sha256,
-            msp_config_sha256: Hash::of(msp.bytes(2)),
+            msp_config_sha256: Hash::of(msp.bytes(msp_config::CONFIG)),
         });
         member.groups.push(path.to_owned());
         if let Some(entry) = values.get("AnchorPeers") {
-            for peer in entry.embedded(2)?.message().decode(2)?.messages(1) {
+            let config_value = entry.embedded(map_entry::VALUE)?;
+            let peers = config_value.message().decode(config_value::VALUE)?;
+            for peer in peers.messages(anchor_peers::ANCHOR_PEERS) {
                 let peer = peer?;
-                let (host, port) = (peer.text(1)?, peer.int32(2));
+                let (host, port) = (peer.text(anchor_peer::HOST)?, peer.int32(anchor_peer::PORT));
                 self.budget.spend(host.len())?;
                 member.anchor_peers.push(format!("{host}:{port}"));
             }
@@ -107,13 +113,12 @@ impl Found<'_> {
         Ok(())
     }
 
-    /// A protobuf map's entries by name, since their order means nothing. Field 2 of an entry is
-    /// its value.
+    /// A protobuf map's entries by name, since their order means nothing.
     fn map<'a>(group: Message<'a>, field: u64) -> Result<BTreeMap<&'a str, Message<'a>>, Defect> {
         let mut entries = BTreeMap::new();
         for entry in group.messages(field) {
             let entry = entry?;
-            entries.insert(entry.text(1)?, entry);
+            entries.insert(entry.text(map_entry::KEY)?, entry);
         }
         Ok(entries)
     }

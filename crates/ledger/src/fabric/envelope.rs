@@ -1,10 +1,13 @@
 //! The wrapping that every transaction has.
 
+use super::fields::envelope::{PAYLOAD, SIGNATURE};
+use super::fields::{channel_header, header, payload};
 use super::wire::{Cursor, Message, Value};
 use crate::defect::Defect;
 
-const PAYLOAD: u64 = 1;
-const SIGNATURE: u64 = 2;
+// Values of `HeaderType`.
+const CONFIG: i32 = 1;
+const ENDORSER_TRANSACTION: i32 = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -25,18 +28,18 @@ impl<'a> Envelope<'a> {
     /// Fails where a peer fails to read the id, so that both know the same ids.
     pub(super) fn parse(bytes: &'a [u8]) -> Result<Self, Defect> {
         let payload = Message::parse(bytes)?.decode(PAYLOAD)?;
-        let header = payload.embedded(1)?;
-        let channel_header = header.message().decode(1)?;
-        let _timestamp = channel_header.embedded(3)?;
+        let header = payload.embedded(payload::HEADER)?;
+        let channel_header = header.message().decode(header::CHANNEL_HEADER)?;
+        let _timestamp = channel_header.embedded(channel_header::TIMESTAMP)?;
         Ok(Self {
-            kind: match channel_header.int32(1) {
-                1 => Kind::Config,
-                3 => Kind::Endorser,
+            kind: match channel_header.int32(channel_header::TYPE) {
+                CONFIG => Kind::Config,
+                ENDORSER_TRANSACTION => Kind::Endorser,
                 _ => Kind::Other,
             },
-            channel: channel_header.text(4)?.to_owned(),
-            id: channel_header.text(5)?.to_owned(),
-            data: payload.bytes(2),
+            channel: channel_header.text(channel_header::CHANNEL_ID)?.to_owned(),
+            id: channel_header.text(channel_header::TX_ID)?.to_owned(),
+            data: payload.bytes(payload::DATA),
         })
     }
 }

@@ -3,6 +3,7 @@
 use porthole_proof::Hash;
 use sha2::{Digest, Sha256};
 
+use super::fields::{block, block_data, block_header, block_metadata};
 use super::wire::{Cursor, Message, Value};
 use crate::defect::Defect;
 
@@ -12,14 +13,18 @@ const FLAGS_SLOT: usize = 2;
 /// More than fit in the largest message that gRPC can carry, as each holds a certificate.
 const MAX_TRANSACTIONS: usize = 1 << 22;
 
+const DER_INTEGER: u8 = 0x02;
+const DER_OCTET_STRING: u8 = 0x04;
+const DER_SEQUENCE: u8 = 0x30;
+
 #[derive(Clone, Copy)]
-pub(crate) struct Header {
+pub(crate) struct BlockHeader {
     pub(crate) number: u64,
     pub(crate) previous_hash: Option<Hash>,
     pub(crate) data_hash: Hash,
 }
 
-impl Header {
+impl BlockHeader {
     fn new(number: u64, previous_hash: &[u8], data_hash: &[u8]) -> Result<Self, Defect> {
         let hash = |bytes: &[u8]| {
             let wrong_length = Defect::Malformed("a hash in its header is not 32 bytes long");
@@ -37,11 +42,22 @@ impl Header {
     pub(crate) fn of_block(block: &[u8]) -> Result<Self, Defect> {
         let mut cursor = Cursor(block);
         loop {
-            if let (1, Value::Bytes(header)) = cursor.field()? {
+            if let (block::HEADER, Value::Bytes(header)) = cursor.field()? {
                 let header = Message::parse(header)?;
-                return Self::new(header.number(1), header.bytes(2), header.bytes(3));
+                return Self::new(
+                    header.number(block_header::NUMBER),
+                    header.bytes(block_header::PREVIOUS_HASH),
+                    header.bytes(block_header::DATA_HASH),
+                );
             }
         }
+    }
+
+    /// Reads the header with which a record of a peer's block store starts.
+    pub(crate) fn of_record(cursor: &mut Cursor<'_>) -> Result<Self, Defect> {
+        let (number, data_hash, previous_hash) =
+            (cursor.varint()?, cursor.sized()?, cursor.sized()?);
+        Self::new(number, previous_hash, data_hash)
     }
 
     /// SHA-256 of the DER `SEQUENCE { INTEGER number, OCTET STRING previous, OCTET STRING data }`.
@@ -53,17 +69,17 @@ impl Header {
         // Everything here is under 128 bytes, so each length is one byte.
         let item = |tag: u8, content: &[u8]| [&[tag, content.len() as u8], content].concat();
         let items = [
-            item(0x02, &number[number.len() - length..]),
-            item(0x04, previous_hash),
-            item(0x04, self.data_hash.as_ref()),
+            item(DER_INTEGER, &number[number.len() - length..]),
+            item(DER_OCTET_STRING, previous_hash),
+            item(DER_OCTET_STRING, self.data_hash.as_ref()),
         ];
-        Hash::of(item(0x30, &items.concat()))
+        Hash::of(item(DER_SEQUENCE, &items.concat()))
     }
 }
 
 /// Nothing in it has been checked against anything else yet.
 pub(crate) struct RawBlock<'a> {
-    pub(crate) header: Header,
+    pub(crate) header: BlockHeader,
     pub(super) envelopes: Vec<&'a [u8]>,
     pub(super) flags: &'a [u8],
 }
@@ -71,18 +87,22 @@ pub(crate) struct RawBlock<'a> {
 impl<'a> RawBlock<'a> {
     /// Splits a `common.Block`, as Deliver sends it and a `.block` file holds it.
     pub(crate) fn from_protobuf(bytes: &'a [u8]) -> Result<Self, Defect> {
-        const DATA: u64 = 2;
-        const METADATA: u64 = 3;
         let block = Message::parse(bytes)?;
-        let header = Header::of_block(bytes)?;
-        if !block.has(METADATA) {
+        let header = BlockHeader::of_block(bytes)?;
+        if !block.has(block::METADATA) {
             // Protobuf has no end mark, so this is how a cut between two fields looks.
             return Err(Defect::Cut);
         }
         Ok(Self {
             header,
-            envelopes: collect_envelopes(block.decode(DATA)?.repeated(1).map(Ok))?,
-            flags: block.decode(METADATA)?.repeated(1).nth(FLAGS_SLOT).unwrap_or_default(),
+            envelopes: collect_envelopes(
+                block.decode(block::DATA)?.repeated(block_data::DATA).map(Ok),
+            )?,
+            flags: block
+                .decode(block::METADATA)?
+                .repeated(block_metadata::METADATA)
+                .nth(FLAGS_SLOT)
+                .unwrap_or_default(),
         })
     }
 
@@ -99,9 +119,7 @@ impl<'a> RawBlock<'a> {
     }
 
     fn read_record(cursor: &mut Cursor<'a>) -> Result<Self, Defect> {
-        let (number, data_hash, previous_hash) =
-            (cursor.varint()?, cursor.sized()?, cursor.sized()?);
-        let header = Header::new(number, previous_hash, data_hash)?;
+        let header = BlockHeader::of_record(cursor)?;
         let envelopes = collect_envelopes((0..cursor.varint()?).map(|_| cursor.sized()))?;
         let mut flags = &[][..];
         for slot in 0..cursor.varint()? {

@@ -12,6 +12,14 @@ const MAX_FIELD_NUMBER: u64 = (1 << 29) - 1;
 const MAX_GROUP_DEPTH: usize = 10_000;
 const NOT_PROTOBUF: Defect = Defect::Malformed("it is not valid protobuf");
 
+// The wire types.
+const VARINT: u64 = 0;
+const FIXED_64: u64 = 1;
+const SIZED: u64 = 2;
+const GROUP_START: u64 = 3;
+const GROUP_END: u64 = 4;
+const FIXED_32: u64 = 5;
+
 pub(crate) enum Value<'a> {
     Varint(u64),
     Bytes(&'a [u8]),
@@ -36,7 +44,7 @@ impl<'a> Cursor<'a> {
     pub(crate) fn field(&mut self) -> Result<(u64, Value<'a>), Defect> {
         match self.tag()? {
             (number, _) if number > MAX_FIELD_NUMBER => Err(NOT_PROTOBUF),
-            (number, 3) => self.skip_group(number).map(|()| (number, Value::Other)),
+            (number, GROUP_START) => self.skip_group(number).map(|()| (number, Value::Other)),
             (number, wire_type) => Ok((number, self.value(wire_type)?)),
         }
     }
@@ -48,10 +56,10 @@ impl<'a> Cursor<'a> {
 
     fn value(&mut self, wire_type: u64) -> Result<Value<'a>, Defect> {
         match wire_type {
-            0 => self.varint().map(Value::Varint),
-            1 => self.take(8).map(|_| Value::Other),
-            2 => self.sized().map(Value::Bytes),
-            5 => self.take(4).map(|_| Value::Other),
+            VARINT => self.varint().map(Value::Varint),
+            FIXED_64 => self.take(8).map(|_| Value::Other),
+            SIZED => self.sized().map(Value::Bytes),
+            FIXED_32 => self.take(4).map(|_| Value::Other),
             _ => Err(NOT_PROTOBUF),
         }
     }
@@ -60,8 +68,8 @@ impl<'a> Cursor<'a> {
         let mut open = vec![number];
         while let Some(&innermost) = open.last() {
             match self.tag()? {
-                (number, 3) if open.len() <= MAX_GROUP_DEPTH => open.push(number),
-                (number, 4) if number == innermost => _ = open.pop(),
+                (number, GROUP_START) if open.len() <= MAX_GROUP_DEPTH => open.push(number),
+                (number, GROUP_END) if number == innermost => _ = open.pop(),
                 (_, wire_type) => _ = self.value(wire_type)?,
             }
         }

@@ -8,6 +8,12 @@ use porthole_proof::{Address, Hash};
 
 use super::budget::Budget;
 use super::collections;
+use super::fields::{
+    chaincode_action, chaincode_action_payload, chaincode_endorsed_action,
+    collection_hashed_read_write_set as hashed_set, hashed_rw_set, kv_metadata_write, kv_rw_set,
+    kv_write, ns_read_write_set as ns_set, proposal_response_payload, transaction,
+    transaction_action, tx_read_write_set,
+};
 use super::wire::Message;
 use crate::Change;
 use crate::defect::Defect;
@@ -17,24 +23,31 @@ static HASH_OF_NOTHING: LazyLock<Hash> = LazyLock::new(|| Hash::of([]));
 
 /// Decodes a `Transaction` into one change for each address that it writes, in address order.
 pub(super) fn changes(transaction: &[u8], budget: &mut Budget) -> Result<Vec<Change>, Defect> {
-    let mut actions = Message::parse(transaction)?.messages(1);
+    let mut actions = Message::parse(transaction)?.messages(transaction::ACTIONS);
     let (Some(action), None) = (actions.next(), actions.next()) else {
         return Err(Defect::Malformed("it is flagged valid, but does not have exactly one action"));
     };
-    let endorsed_action = action?.decode(2)?.embedded(2)?;
-    let proposal_response = endorsed_action.message().decode(1)?;
-    let chaincode_action = proposal_response.decode(2)?;
-    let results = chaincode_action.decode(1)?;
+    let endorsed_action =
+        action?.decode(transaction_action::PAYLOAD)?.embedded(chaincode_action_payload::ACTION)?;
+    let proposal_response =
+        endorsed_action.message().decode(chaincode_endorsed_action::PROPOSAL_RESPONSE_PAYLOAD)?;
+    let chaincode_action = proposal_response.decode(proposal_response_payload::EXTENSION)?;
+    let results = chaincode_action.decode(chaincode_action::RESULTS)?;
 
     let mut writes = Writes { names: names(results)?, by_place: BTreeMap::new(), budget };
-    for namespace_set in results.messages(2) {
+    for namespace_set in results.messages(tx_read_write_set::NS_RWSET) {
         let namespace_set = namespace_set?;
-        let namespace = writes.rank(namespace_set.text(1)?);
-        writes.add_set(namespace, NO_NAME, namespace_set.decode(2)?, &PUBLIC)?;
-        for collection_set in namespace_set.messages(3) {
+        let namespace = writes.rank(namespace_set.text(ns_set::NAMESPACE)?);
+        writes.add_set(namespace, NO_NAME, namespace_set.decode(ns_set::RWSET)?, &PUBLIC)?;
+        for collection_set in namespace_set.messages(ns_set::COLLECTION_HASHED_RWSET) {
             let collection_set = collection_set?;
-            let collection = writes.rank(collection_set.text(1)?);
-            writes.add_set(namespace, collection, collection_set.decode(2)?, &HASHED)?;
+            let collection = writes.rank(collection_set.text(hashed_set::COLLECTION_NAME)?);
+            writes.add_set(
+                namespace,
+                collection,
+                collection_set.decode(hashed_set::HASHED_RWSET)?,
+                &HASHED,
+            )?;
         }
     }
     writes.into_changes()
@@ -43,11 +56,11 @@ pub(super) fn changes(transaction: &[u8], budget: &mut Budget) -> Result<Vec<Cha
 /// The empty name and those of a `TxReadWriteSet`'s namespaces and collections, sorted.
 fn names(results: Message<'_>) -> Result<Vec<&str>, Defect> {
     let mut names = BTreeSet::from([""]);
-    for namespace_set in results.messages(2) {
+    for namespace_set in results.messages(tx_read_write_set::NS_RWSET) {
         let namespace_set = namespace_set?;
-        names.insert(namespace_set.text(1)?);
-        for collection_set in namespace_set.messages(3) {
-            names.insert(collection_set?.text(1)?);
+        names.insert(namespace_set.text(ns_set::NAMESPACE)?);
+        for collection_set in namespace_set.messages(ns_set::COLLECTION_HASHED_RWSET) {
+            names.insert(collection_set?.text(hashed_set::COLLECTION_NAME)?);
         }
     }
     Ok(names.into_iter().collect())
@@ -73,8 +86,16 @@ struct Layout {
     hashed: bool,
 }
 
-const PUBLIC: Layout = Layout { writes: 3, metadata_writes: 4, hashed: false };
-const HASHED: Layout = Layout { writes: 2, metadata_writes: 3, hashed: true };
+const PUBLIC: Layout = Layout {
+    writes: kv_rw_set::WRITES,
+    metadata_writes: kv_rw_set::METADATA_WRITES,
+    hashed: false,
+};
+const HASHED: Layout = Layout {
+    writes: hashed_rw_set::HASHED_WRITES,
+    metadata_writes: hashed_rw_set::METADATA_WRITES,
+    hashed: true,
+};
 
 const UPSERT: u8 = 1;
 const SET_METADATA: u8 = 2;
@@ -111,7 +132,8 @@ impl<'a> Writes<'a, '_> {
         let place = |key| Place { private: collection != NO_NAME, namespace, collection, key };
         for write in set.messages(layout.writes) {
             let write = write?;
-            let (key, is_delete, value) = (write.bytes(1), write.number(2) != 0, write.bytes(3));
+            let (key, value) = (write.bytes(kv_write::KEY), write.bytes(kv_write::VALUE));
+            let is_delete = write.number(kv_write::IS_DELETE) != 0;
             if is_delete || value.is_empty() || (layout.hashed && value == HASH_OF_NOTHING.0) {
                 self.add(place(key), DELETE)?;
             } else {
@@ -120,7 +142,8 @@ impl<'a> Writes<'a, '_> {
         }
         for write in set.messages(layout.metadata_writes) {
             let write = write?;
-            let (key, has_entries) = (write.bytes(1), write.has(2));
+            let key = write.bytes(kv_metadata_write::KEY);
+            let has_entries = write.has(kv_metadata_write::ENTRIES);
             let flag = if has_entries { SET_METADATA } else { CLEAR_METADATA };
             self.add(place(key), flag)?;
         }

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use porthole_proof::LedgerId;
 
+use super::disk::{MAX_BLOCK_BYTES, list};
 use super::growing::GrowingFile;
-use super::{MAX_BLOCK_BYTES, Reader, list};
+use super::reader::Reader;
 use crate::defect::Defect;
 use crate::error::shown;
 use crate::fabric::{Chain, RawBlock, wire};

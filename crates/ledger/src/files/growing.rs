@@ -4,7 +4,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, BufReader, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::open_regular;
+use super::disk::open_regular;
 use crate::Error;
 use crate::defect::Defect;
 

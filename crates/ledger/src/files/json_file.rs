@@ -1,11 +1,11 @@
-//! A `.jsonl` file.
+//! A file of JSON Lines.
 
 use std::path::Path;
 
 use porthole_proof::{LedgerId, LedgerKind};
 
-use super::Reader;
 use super::growing::GrowingFile;
+use super::reader::Reader;
 use crate::error::shown;
 use crate::json_lines::JsonLines;
 use crate::{Block, Error};

@@ -8,11 +8,14 @@ use porthole_proof::LedgerId;
 use tokio::sync::watch;
 
 use super::backoff::Backoff;
+use super::blocking::off_runtime;
 use super::currency::Currency;
+use super::probe::{Probe, check_ledger};
 use super::queue::Queue;
-use super::{Position, Probe, Status, Tip, check_ledger, off_runtime, set_fault};
+use super::status::{Fault, Reporter, Status, Tip};
 use crate::error::shown;
-use crate::{Block, Error, Files};
+use crate::files::Step;
+use crate::{Error, Files, Position};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// A half-written tail is normal. It counts as a fault once it has lasted for this many polls.
@@ -43,18 +46,25 @@ pub(super) async fn follow(
     queue: Queue,
     status: watch::Sender<Status>,
 ) -> Error {
-    let mut tail =
-        Tail { path, currency, ledger, position, queue, status, backoff: Backoff::new() };
+    let (reporter, backoff) = (Reporter::new(status), Backoff::new());
+    let mut tail = Tail { path, currency, ledger, position, queue, reporter, backoff };
     loop {
-        match tail.read_from_start().await {
-            // The files may be in the middle of being made or replaced.
-            Err(Error::Unreadable(fault) | Error::Incomplete(fault)) => {
-                set_fault(&tail.status, Some(fault));
-                tail.backoff.wait().await;
-            }
+        // The files may be in the middle of being made or replaced.
+        let (cause, message) = match tail.read_from_start().await {
+            Err(Error::Unreadable(message)) => (Cause::Unreadable, message),
+            Err(Error::Incomplete(message)) => (Cause::Incomplete, message),
             Err(error) => return error,
-        }
+        };
+        tail.reporter.set_fault(Some(Fault { cause, message }));
+        tail.backoff.wait().await;
     }
+}
+
+#[derive(PartialEq)]
+enum Cause {
+    Unreadable,
+    Incomplete,
+    NoCurrentFile,
 }
 
 struct Tail {
@@ -63,66 +73,55 @@ struct Tail {
     ledger: LedgerId,
     position: Position,
     queue: Queue,
-    status: watch::Sender<Status>,
+    reporter: Reporter<Cause>,
     backoff: Backoff,
 }
 
 impl Tail {
     /// Blocks that were taken before are read again, which shows that they are still the same.
     async fn read_from_start(&mut self) -> Result<Infallible, Error> {
-        let path = self.path.clone();
-        let mut files = off_runtime(move || Files::open(&path)).await?;
+        let (path, position) = (self.path.clone(), self.position);
+        let mut files = off_runtime(move || Files::open_at(&path, position)).await?;
         check_ledger(&self.ledger, files.ledger(), &shown(&self.path))?;
-        let (mut height, mut incomplete_polls) = (0, 0u32);
+        let mut incomplete_polls = 0u32;
         loop {
             let mut currency = self.currency.clone();
-            let (as_of, outcome);
+            let (as_of, step);
             // The time comes first, so that all it vouches for is there to be read.
-            (as_of, outcome, self.currency, files) =
-                off_runtime(move || (currency.as_of(), files.read(), currency, files)).await;
-            incomplete_polls = if outcome.is_ok() { 0 } else { incomplete_polls.saturating_add(1) };
-            match outcome {
-                Ok(Some(block)) => {
-                    height += 1;
-                    self.take(block, as_of.err()).await?;
+            (as_of, step, self.currency, files) =
+                off_runtime(move || (currency.as_of(), files.step(), currency, files)).await;
+            incomplete_polls = if step.is_ok() { 0 } else { incomplete_polls.saturating_add(1) };
+            match step {
+                Ok(Step::Passed) => continue,
+                Ok(Step::Block(block)) => {
+                    self.position = Position::after(&block);
+                    self.report_progress(as_of.err());
+                    self.queue.push(block).await;
                     continue;
                 }
-                Ok(None) => self.report_end(height, as_of),
+                Ok(Step::End) => self.report_end(as_of),
                 Err(Error::Incomplete(_)) if incomplete_polls < PATIENT_POLLS => {}
-                Err(Error::Incomplete(fault)) => set_fault(&self.status, Some(fault)),
+                Err(Error::Incomplete(message)) => {
+                    self.reporter.set_fault(Some(Fault { cause: Cause::Incomplete, message }));
+                }
                 Err(error) => return Err(error),
             }
             tokio::time::sleep(POLL_INTERVAL).await;
         }
     }
 
-    async fn take(&mut self, block: Block, fault: Option<String>) -> Result<(), Error> {
-        if block.number == self.position.next {
-            self.position = Position::after(&block);
-            self.backoff = Backoff::new();
-            set_fault(&self.status, fault);
-            self.queue.push(block).await;
-        } else if block.number + 1 == self.position.next {
-            self.position.check_last(block.hash, &shown(&self.path))?;
-        }
-        Ok(())
+    /// The blocks can be read, so only the exporter's `current_file` can still be at fault.
+    fn report_progress(&mut self, currency_fault: Option<String>) {
+        self.backoff = Backoff::new();
+        let fault = currency_fault.map(|message| Fault { cause: Cause::NoCurrentFile, message });
+        self.reporter.set_fault(fault);
     }
 
-    fn report_end(&mut self, height: u64, as_of: Result<SystemTime, String>) {
-        let taken = self.position.next;
-        self.backoff = Backoff::new();
-        if height < taken {
-            let path = shown(&self.path);
-            let fault = format!("{path}: it holds {height} blocks, but {taken} were read earlier");
-            set_fault(&self.status, Some(fault));
-        } else {
-            let at = as_of.as_ref().ok().copied();
-            set_fault(&self.status, as_of.err());
-            self.status.send_modify(|status| {
-                // What was true of a lower height is true of this one.
-                let at = at.or(status.tip.map(|earlier| earlier.at)).unwrap_or(UNIX_EPOCH);
-                status.tip = Some(Tip { height, at });
-            });
-        }
+    fn report_end(&mut self, as_of: Result<SystemTime, String>) {
+        // What was true of a lower height is true of this one.
+        let earlier = self.reporter.tip().map_or(UNIX_EPOCH, |tip| tip.at);
+        let at = *as_of.as_ref().unwrap_or(&earlier);
+        self.report_progress(as_of.err());
+        self.reporter.set_tip(Tip { height: self.position.next(), at });
     }
 }

@@ -89,16 +89,33 @@ struct WrittenWrite {
     key: Option<String>,
     #[serde(default, deserialize_with = "given")]
     key_hex: Option<String>,
-    #[serde(default, deserialize_with = "given")]
-    value: Option<Option<String>>,
-    #[serde(default, deserialize_with = "given")]
-    value_hex: Option<Option<String>>,
+    #[serde(default)]
+    value: WrittenValue,
+    #[serde(default)]
+    value_hex: WrittenValue,
+}
+
+/// Tells `null` from a field that is left out, so that a slip never deletes a key.
+#[derive(Default, Deserialize)]
+#[serde(from = "Option<String>")]
+enum WrittenValue {
+    #[default]
+    LeftOut,
+    Null,
+    Text(String),
+}
+
+impl From<Option<String>> for WrittenValue {
+    fn from(value: Option<String>) -> Self {
+        value.map_or(Self::Null, Self::Text)
+    }
 }
 
 impl TryFrom<Object<WrittenWrite>> for Write {
     type Error = String;
 
     fn try_from(Object(write): Object<WrittenWrite>) -> Result<Self, String> {
+        use WrittenValue::{LeftOut, Null, Text};
         let unhex =
             |name, text: String| hex::decode(&text).map_err(|why| format!("`{name}`: {why}"));
         let key = match (write.key, write.key_hex) {
@@ -107,8 +124,9 @@ impl TryFrom<Object<WrittenWrite>> for Write {
             _ => return Err("a write needs exactly one of `key` and `key_hex`".into()),
         };
         let value = match (write.value, write.value_hex) {
-            (Some(value), None) => value.map(String::into_bytes),
-            (None, Some(digits)) => digits.map(|digits| unhex("value_hex", digits)).transpose()?,
+            (Text(value), LeftOut) => Some(value.into_bytes()),
+            (LeftOut, Text(digits)) => Some(unhex("value_hex", digits)?),
+            (Null, LeftOut) | (LeftOut, Null) => None,
             _ => {
                 return Err(
                     "a write needs exactly one of `value` and `value_hex` (null deletes)".into()
@@ -119,7 +137,7 @@ impl TryFrom<Object<WrittenWrite>> for Write {
     }
 }
 
-/// Tells a field that is `null` from one that is left out, so that a slip never deletes a key.
+/// A field that may be left out, but not be `null`.
 fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(field: D) -> Result<Option<T>, D::Error> {
     T::deserialize(field).map(Some)
 }

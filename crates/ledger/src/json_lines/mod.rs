@@ -5,11 +5,9 @@ mod line;
 
 use std::io::BufRead;
 
-use porthole_proof::Hash;
-
 use self::encoding::Encoding;
-use crate::Block;
 use crate::defect::Defect;
+use crate::{Block, Position};
 
 /// A position in such a ledger.
 #[derive(Clone, Copy, Default)]
@@ -18,8 +16,7 @@ pub(crate) struct JsonLines {
     finished_lines: u64,
     /// The last block came from a line whose line feed had not been written yet.
     line_is_taken: bool,
-    next: u64,
-    previous_hash: Option<Hash>,
+    position: Position,
 }
 
 impl JsonLines {
@@ -45,7 +42,7 @@ impl JsonLines {
             self.line_is_taken = !finished && (self.line_is_taken || block.is_some());
             self.finished_lines += u64::from(finished);
             if let Some(block) = block {
-                (self.next, self.previous_hash) = (block.number + 1, Some(block.hash));
+                self.position = Position::after(&block);
                 return Ok(Some(block));
             }
         }
@@ -60,17 +57,19 @@ impl JsonLines {
         if self.line_is_taken {
             return Err(Defect::Malformed("more text follows the block on this line"));
         }
-        match line::parse(text, self.previous_hash) {
-            Ok(block) if block.number == self.next => Ok(Some(block)),
+        match line::parse(text, self.position.last_hash()) {
+            Ok(block) if block.number == self.position.next() => Ok(Some(block)),
             Ok(block) => Err(Defect::Json(format!(
                 "expected block {}, found block {}; blocks count from 0 with no gap or repeat",
-                self.next, block.number
+                self.position.next(),
+                block.number
             ))),
             Err(error) if error.is_eof() && !finished => Err(Defect::Cut),
             Err(error) => {
                 // The parser was given one line, so its own line number would mislead.
                 let message = error.to_string();
-                let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+                let place = format!(" at line {} column {}", error.line(), error.column());
+                let cause = message.strip_suffix(&place).unwrap_or(&message);
                 Err(Defect::Json(format!("column {}: {cause}", error.column())))
             }
         }

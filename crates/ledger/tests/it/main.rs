@@ -6,6 +6,7 @@ mod build;
 mod damaged_files;
 #[cfg(feature = "follow")]
 mod follow;
+mod forms;
 mod json_lines;
 mod model;
 mod recordings;

@@ -1,13 +1,14 @@
 //! Answers one Deliver request, with a real peer's checks in a real peer's order.
 
 use std::sync::Arc;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use prost::Message;
 use ring::digest::{SHA256, digest};
 use tokio::sync::{Notify, mpsc};
 
-use super::{Behaviour, Shared, access};
+use super::access;
+use super::behaviour::Behaviour;
+use super::shared::Shared;
 use crate::protos::{ChannelHeader, DeliverResponse, Envelope, Payload, Seek, SeekInfo};
 
 const SUCCESS: i32 = 200;
@@ -47,8 +48,7 @@ impl Connection {
         let payload = Payload::decode(&request.payload[..]).or(Err(BAD_REQUEST))?;
         let header =
             ChannelHeader::decode(&payload.header.channel_header[..]).or(Err(BAD_REQUEST))?;
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).expect("a clock").as_secs() as i64
-            + self.shared.behaviour.borrow().clock_offset;
+        let now = self.shared.now();
         let timely = |seconds: i64| seconds.abs_diff(now) <= TIME_WINDOW_SECONDS;
         let bound =
             |certificate: &Vec<u8>| digest(&SHA256, certificate).as_ref() == header.tls_cert_hash;
@@ -58,12 +58,16 @@ impl Connection {
         {
             return Err(BAD_REQUEST);
         }
-        if header.channel_id != self.shared.channel {
+        let behaviour = self.shared.behaviour.borrow().clone();
+        if header.channel_id != self.shared.channel
+            || behaviour.unjoined
+            || behaviour.deliver_unjoined
+        {
             return Err(NOT_FOUND);
         }
         let seek = SeekInfo::decode(&payload.data[..]).or(Err(BAD_REQUEST))?;
         access::check(request, &payload, &self.shared.organisation, now).ok_or(FORBIDDEN)?;
-        if self.shared.behaviour.borrow().evicted { Err(FORBIDDEN) } else { Ok(seek) }
+        if behaviour.evicted { Err(FORBIDDEN) } else { Ok(seek) }
     }
 
     async fn send_blocks(
@@ -74,14 +78,16 @@ impl Connection {
         let mut changes = self.shared.behaviour.subscribe();
         let at_start = changes.borrow().clone();
         let [start, stop] = [seek.start, seek.stop].map(|position| match position?.seek? {
-            Seek::Newest(()) => Some((self.height(&at_start) - 1).max(at_start.first_block)),
+            Seek::Newest(()) => Some((self.shared.height(&at_start) - 1).max(at_start.first_block)),
             Seek::Oldest(()) => Some(0),
             Seek::Specified(number) => Some(number),
         });
-        let (start, stop) =
-            start.zip(stop).filter(|(start, stop)| start <= stop).ok_or(BAD_REQUEST)?;
-        if start > self.height(&at_start) || start < at_start.first_block {
+        let (start, stop) = start.zip(stop).ok_or(BAD_REQUEST)?;
+        if start > self.shared.height(&at_start) || start < at_start.first_block {
             return Err(NOT_FOUND);
+        }
+        if start > stop {
+            return Err(BAD_REQUEST);
         }
         let open_ended = stop == u64::MAX;
         if open_ended {
@@ -89,7 +95,7 @@ impl Connection {
         }
         for number in start..=stop {
             let ready = |behaviour: &Behaviour| {
-                number < self.height(behaviour)
+                number < self.shared.height(behaviour)
                     && !(open_ended && behaviour.stall_at == Some(number))
             };
             if seek.behavior == FAIL_IF_NOT_READY && !ready(&changes.borrow()) {
@@ -104,7 +110,9 @@ impl Connection {
                 std::future::pending::<()>().await;
             }
             let mut block = self.shared.blocks[number as usize].clone();
-            if seek.content_type == HEADER_WITH_SIG && block.first_channel_header().r#type != CONFIG
+            if seek.content_type == HEADER_WITH_SIG
+                && !behaviour.whole_blocks
+                && block.first_channel_header().r#type != CONFIG
             {
                 block.data.entries.clear();
             }
@@ -115,9 +123,5 @@ impl Connection {
             }
         }
         Ok(())
-    }
-
-    fn height(&self, behaviour: &Behaviour) -> u64 {
-        behaviour.height.unwrap_or(u64::MAX).min(self.shared.blocks.len() as u64)
     }
 }

@@ -1,60 +1,38 @@
-//! A stand-in for a Fabric peer: the Deliver service over TLS on loopback, replaying given blocks.
+//! A stand-in for a Fabric peer: Deliver and `GetChainInfo` over TLS on loopback, replaying given blocks.
 
 mod access;
+mod behaviour;
+mod certificate;
 mod deliver;
+mod query;
 mod server;
+mod shared;
 
 use std::net::TcpListener;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::thread::JoinHandle;
 
 use tokio::sync::{oneshot, watch};
 
+pub use self::behaviour::{Behaviour, Queries, TlsCertificate};
+use self::shared::Shared;
 use crate::protos::Block;
 use crate::{KeyKind, Organisation};
-
-/// How a [`Peer`] behaves. It can be changed while the peer runs.
-#[derive(Clone, Debug, Default)]
-pub struct Behaviour {
-    /// How many of the blocks it has committed. `None` is all of them.
-    pub height: Option<u64>,
-    /// It joined from a snapshot, and lacks the blocks below this one.
-    pub first_block: u64,
-    /// It demands a client certificate, and requests that are bound to it.
-    pub mutual_tls: bool,
-    /// How many seconds its clock is ahead.
-    pub clock_offset: i64,
-    /// The organisation is no longer in the channel.
-    pub evicted: bool,
-    /// It drops every connection, old and new.
-    pub down: bool,
-    /// It drops a connection once a stream on it has been given this many blocks.
-    pub drop_after: Option<u64>,
-    /// Open-ended streams fall silent at this block, though the height is still reported.
-    pub stall_at: Option<u64>,
-}
 
 /// A running peer, which checks requests as a real one does. It has a thread and a runtime of its
 /// own, so it serves plain and async tests alike. It stops on drop.
 pub struct Peer {
     shared: Arc<Shared>,
     port: u16,
+    certificate_file: PathBuf,
     running: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
-}
-
-struct Shared {
-    channel: String,
-    blocks: Vec<Block>,
-    organisation: Arc<Organisation>,
-    behaviour: watch::Sender<Behaviour>,
-    /// The first block of each open-ended stream so far.
-    stream_starts: watch::Sender<Vec<u64>>,
 }
 
 impl Peer {
     /// The only name in its TLS certificate, so a client needs `server_name`.
-    pub const SERVER_NAME: &str = "peer0.org1.test";
+    pub const SERVER_NAME: &str = certificate::SERVER_NAME;
 
     /// Serves a folder of `.block` files, for an organisation of its own.
     pub fn replay(blocks: &Path, behaviour: Behaviour) -> Self {
@@ -67,24 +45,38 @@ impl Peer {
         organisation: Arc<Organisation>,
         behaviour: Behaviour,
     ) -> Self {
+        let (certificate, pem) = certificate::issue(behaviour.certificate, &organisation);
+        let certificate_file = organisation.write([("server.crt", pem)]).join("server.crt");
         let shared = Arc::new(Shared {
             channel: blocks[0].first_channel_header().channel_id,
             blocks,
             organisation,
+            certificate: Arc::new(certificate),
             behaviour: watch::Sender::new(behaviour),
             stream_starts: watch::Sender::default(),
+            traffic: 0.into(),
         });
         let listener = TcpListener::bind("127.0.0.1:0").expect("a free port");
         let port = listener.local_addr().expect("an address").port();
         let (stop, stopped) = oneshot::channel();
         let served = shared.clone();
         let thread = std::thread::spawn(move || server::run(listener, served, stopped));
-        Self { shared, port, running: Some((stop, thread)) }
+        Self { shared, port, certificate_file, running: Some((stop, thread)) }
     }
 
     /// Whose users it serves.
     pub fn organisation(&self) -> &Arc<Organisation> {
         &self.shared.organisation
+    }
+
+    /// The file with its own TLS certificate.
+    pub fn certificate_file(&self) -> &Path {
+        &self.certificate_file
+    }
+
+    /// The bytes that have passed through its sockets in both directions, TLS included.
+    pub fn traffic(&self) -> u64 {
+        self.shared.traffic.load(Ordering::Relaxed)
     }
 
     /// Changes how it behaves from now on.

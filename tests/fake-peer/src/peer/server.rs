@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use hyper::body::Incoming;
 use hyper::server::conn::http2;
@@ -9,18 +10,22 @@ use hyper::service::service_fn;
 use hyper::{Request, Response};
 use hyper_util::rt::{TokioExecutor, TokioIo};
 use rustls::server::WebPkiClientVerifier;
+use rustls::sign::SingleCertAndKey;
 use rustls::{RootCertStore, ServerConfig};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Notify, mpsc, oneshot};
 use tokio_rustls::TlsAcceptor;
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
+use tokio_util::io::{InspectReader, InspectWriter};
 use tonic::Status;
 use tonic::body::Body;
 use tonic_prost::ProstCodec;
 
+use super::behaviour::Queries;
 use super::deliver::Connection;
-use super::{Peer, Shared};
+use super::query;
+use super::shared::Shared;
 
 pub(super) fn run(
     listener: std::net::TcpListener,
@@ -51,6 +56,10 @@ async fn serve_while_up(socket: TcpStream, shared: Arc<Shared>) {
 
 async fn serve(socket: TcpStream, shared: Arc<Shared>) {
     _ = socket.set_nodelay(true);
+    let counted = shared.clone();
+    let count =
+        move |bytes: &[u8]| _ = counted.traffic.fetch_add(bytes.len() as u64, Ordering::Relaxed);
+    let socket = InspectReader::new(InspectWriter::new(socket, count.clone()), count);
     let Ok(socket) = acceptor(&shared).accept(socket).await else { return };
     let client_certificate = socket.get_ref().1.peer_certificates().map(|chain| chain[0].to_vec());
     let connection = Arc::new(Connection { shared, client_certificate, hang_up: Notify::new() });
@@ -66,9 +75,21 @@ async fn serve(socket: TcpStream, shared: Arc<Shared>) {
 }
 
 async fn route(request: Request<Incoming>, connection: Arc<Connection>) -> Response<Body> {
-    if request.uri().path() != "/protos.Deliver/Deliver" {
-        return Status::unimplemented("unknown service").into_http();
+    let has_endorser = connection.shared.behaviour.borrow().queries != Queries::NoService;
+    match request.uri().path() {
+        "/protos.Deliver/Deliver" => deliver(request, connection).await,
+        "/protos.Endorser/ProcessProposal" if has_endorser => {
+            let endorse = tower::service_fn(|request: tonic::Request<_>| {
+                let answer = query::answer(&connection.shared, request.get_ref());
+                std::future::ready(answer.map(tonic::Response::new))
+            });
+            tonic::server::Grpc::new(ProstCodec::default()).unary(endorse, request).await
+        }
+        _ => Status::unimplemented("unknown service").into_http(),
     }
+}
+
+async fn deliver(request: Request<Incoming>, connection: Arc<Connection>) -> Response<Body> {
     let deliver = tower::service_fn(|request: tonic::Request<_>| {
         let (sender, mut receiver) = mpsc::channel(1);
         tokio::spawn(connection.clone().answer(request.into_inner(), sender));
@@ -95,8 +116,8 @@ fn acceptor(shared: &Shared) -> TlsAcceptor {
     } else {
         builder.with_no_client_auth()
     };
-    let (certificate, key) = shared.organisation.issue_tls(Peer::SERVER_NAME);
-    let mut config = builder.with_single_cert(vec![certificate.into()], key.into()).expect("a key");
+    let certificate = SingleCertAndKey::from(shared.certificate.clone());
+    let mut config = builder.with_cert_resolver(Arc::new(certificate));
     config.alpn_protocols = vec![b"h2".to_vec()];
     Arc::new(config).into()
 }

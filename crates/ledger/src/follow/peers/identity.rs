@@ -5,14 +5,13 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use p384::ecdsa::signature::hazmat::PrehashSigner;
-use p384::pkcs8::{DecodePrivateKey, EncodePublicKey};
 use porthole_files::FileError;
 use porthole_proof::Hash;
 use rustls::SignatureScheme;
-use rustls::pki_types::PrivateKeyDer;
 use rustls::sign::Signer;
 
-use super::pem::{self, Certificates};
+use super::pem::Certificates;
+use super::private_key::PrivateKey;
 
 pub(super) struct Identity {
     pub(super) certificate_pem: String,
@@ -28,31 +27,28 @@ enum Key {
 }
 
 impl Identity {
-    /// Loads the certificate in `signcerts`, and its key from among those in `keystore`. Each
-    /// enrolment with Fabric CA leaves another key there.
+    /// Loads a certificate from `signcerts`, and its key from among those in `keystore`. Each
+    /// enrolment with Fabric CA leaves another key there, and a renewal may leave the old
+    /// certificate, so the one that lasts longest is taken.
     pub(super) fn load(msp_dir: &Path) -> Result<Self, FileError> {
         let (signcerts, keystore) = (msp_dir.join("signcerts"), msp_dir.join("keystore"));
-        let certificate = match &files_in(&signcerts)?[..] {
-            [file] => Certificates::read(file)?,
-            files => {
-                let cause = format!("must hold one certificate file, but has {}", files.len());
-                return Err(FileError::new(&signcerts, cause));
-            }
-        };
-        let mut problem = None;
-        for file in files_in(&keystore)? {
-            match Key::read(&file) {
-                Ok((key, public_key)) if public_key == certificate.public_key => {
-                    let Certificates { pem, expiry, .. } = certificate;
-                    return Ok(Self { certificate_pem: pem, expiry, key });
-                }
-                Ok(_) => {}
-                Err(error) => problem = problem.or(Some(error)),
-            }
+        let (certificates, problem) = read_each(&signcerts, Certificates::read)?;
+        if certificates.is_empty() {
+            return Err(problem.unwrap_or(FileError::new(&signcerts, "holds no certificate")));
         }
-        let hint = problem.map(|problem| format!(" ({problem})")).unwrap_or_default();
-        let cause = format!("holds no key that matches the certificate in signcerts{hint}");
-        Err(FileError::new(&keystore, cause))
+        let (mut keys, problem) = read_each(&keystore, Key::read)?;
+        let pairs = certificates.into_iter().filter_map(|certificate| {
+            let index = keys.iter().position(|(_, public)| *public == certificate.public_key)?;
+            Some((certificate, index))
+        });
+        let Some((certificate, index)) = pairs.max_by_key(|(certificate, _)| certificate.expiry)
+        else {
+            let hint = problem.map(|problem| format!(" ({problem})")).unwrap_or_default();
+            let cause = format!("holds no key that matches the certificate in signcerts{hint}");
+            return Err(FileError::new(&keystore, cause));
+        };
+        let (key, _) = keys.swap_remove(index);
+        Ok(Self { certificate_pem: certificate.pem, expiry: certificate.expiry, key })
     }
 
     /// Of the two ECDSA signatures (r, s) and (r, n - s), Fabric accepts only the lower.
@@ -75,28 +71,36 @@ impl Identity {
 impl Key {
     /// The key, and its public half as a DER `SubjectPublicKeyInfo`.
     fn read(file: &Path) -> Result<(Self, Vec<u8>), FileError> {
-        let der = zeroize::Zeroizing::new(pem::read_key(file)?);
-        Self::for_ring(&der)
-            .or_else(|| Self::on_p384(&der))
-            .ok_or_else(|| FileError::new(file, "is not a P-256, P-384 or Ed25519 key"))
+        Self::new(PrivateKey::read(file)?).ok_or_else(|| {
+            FileError::new(file, "is not a P-256, P-384 or Ed25519 key, as an identity's must be")
+        })
     }
 
-    fn for_ring(der: &PrivateKeyDer<'_>) -> Option<(Self, Vec<u8>)> {
-        let key = rustls::crypto::ring::sign::any_supported_type(der).ok()?;
-        let signer = |scheme| key.choose_scheme(&[scheme]);
-        let p256 = signer(SignatureScheme::ECDSA_NISTP256_SHA256).map(Self::P256);
-        let chosen = p256.or_else(|| signer(SignatureScheme::ED25519).map(Self::Ed25519))?;
-        Some((chosen, key.public_key()?.to_vec()))
-    }
-
-    fn on_p384(der: &PrivateKeyDer<'_>) -> Option<(Self, Vec<u8>)> {
-        let key = match der {
-            PrivateKeyDer::Sec1(_) => p384::SecretKey::from_sec1_der(der.secret_der()).ok()?,
-            _ => p384::SecretKey::from_pkcs8_der(der.secret_der()).ok()?,
+    fn new(private: PrivateKey) -> Option<(Self, Vec<u8>)> {
+        let signing_key = private.signing_key()?;
+        let signer = |scheme| signing_key.choose_scheme(&[scheme]);
+        let key = match private {
+            PrivateKey::P256(_) => Self::P256(signer(SignatureScheme::ECDSA_NISTP256_SHA256)?),
+            PrivateKey::P384(key) => Self::P384(key.into()),
+            PrivateKey::Other(_) => Self::Ed25519(signer(SignatureScheme::ED25519)?),
         };
-        let public_key = key.public_key().to_public_key_der().ok()?.into_vec();
-        Some((Self::P384(key.into()), public_key))
+        Some((key, signing_key.public_key()?.to_vec()))
     }
+}
+
+/// What can be read from a folder's files, and why the first of the others could not.
+fn read_each<T>(
+    folder: &Path,
+    read: impl Fn(&Path) -> Result<T, FileError>,
+) -> Result<(Vec<T>, Option<FileError>), FileError> {
+    let (mut items, mut problem) = (Vec::new(), None);
+    for file in files_in(folder)? {
+        match read(&file) {
+            Ok(item) => items.push(item),
+            Err(error) => problem = problem.or(Some(error)),
+        }
+    }
+    Ok((items, problem))
 }
 
 /// The visible files, in order. Kubernetes mounts a secret as links beside hidden folders.

@@ -3,12 +3,16 @@
 use std::path::Path;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use p384::pkcs8::ObjectIdentifier;
 use porthole_files::{FileError, read_text};
 use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::pki_types::{CertificateDer, PrivatePkcs8KeyDer};
 use zeroize::Zeroizing;
 
 const MAX_FILE_BYTES: usize = 1 << 20;
+
+/// A curve that Fabric allows and the TLS library lacks.
+pub(super) const P521: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.3.132.0.35");
 
 /// The certificates in a file. All but `chain` is about the first.
 pub(super) struct Certificates {
@@ -43,13 +47,25 @@ impl Certificates {
     }
 }
 
-pub(super) fn read_key(path: &Path) -> Result<PrivateKeyDer<'static>, FileError> {
+/// The bytes of the first private key. Tools disagree on labels, so the encoding is left open.
+pub(super) fn read_key(path: &Path) -> Result<Zeroizing<Vec<u8>>, FileError> {
     let text = read_tidy(path)?;
     if text.contains("ENCRYPTED PRIVATE KEY") || text.contains("4,ENCRYPTED") {
         return Err(FileError::new(path, "is encrypted; give the key without a passphrase"));
     }
-    PrivateKeyDer::from_pem_slice(text.as_bytes())
-        .map_err(|_| FileError::new(path, "holds no PKCS#8 or SEC1 private key in PEM"))
+    // With room to spare, since growing would leave a copy of the key behind.
+    let mut relabelled = Zeroizing::new(String::with_capacity(2 * text.len()));
+    for line in text.lines() {
+        relabelled.push_str(match line.strip_suffix("PRIVATE KEY-----") {
+            Some(start) if start.starts_with("-----BEGIN") => "-----BEGIN PRIVATE KEY-----",
+            Some(start) if start.starts_with("-----END") => "-----END PRIVATE KEY-----",
+            _ => line,
+        });
+        relabelled.push('\n');
+    }
+    let key = PrivatePkcs8KeyDer::from_pem_slice(relabelled.as_bytes())
+        .map_err(|_| FileError::new(path, "holds no PKCS#8 or SEC1 private key in PEM"))?;
+    Ok(Zeroizing::new(Zeroizing::new(key).secret_pkcs8_der().to_vec()))
 }
 
 /// Without the indentation and line endings that pasting leaves behind.

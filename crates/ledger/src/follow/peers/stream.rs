@@ -3,13 +3,16 @@
 use std::convert::Infallible;
 use std::time::Duration;
 
-use super::Following;
-use super::refusal::Refusal;
-use crate::Error;
+use super::fault::{FaultKind, PeerFault};
+use super::following::Following;
+use super::health::join_messages;
 use crate::fabric::{Chain, RawBlock};
 use crate::follow::backoff::Backoff;
+use crate::follow::blocking::off_runtime;
+use crate::follow::probe::check_ledger;
 use crate::follow::queue::Queue;
-use crate::follow::{Position, check_ledger, off_runtime};
+use crate::follow::status::Fault;
+use crate::{Error, Position};
 
 /// A stream has stalled if it is silent for this many poll intervals while a block is due.
 const PATIENT_POLLS: u32 = 15;
@@ -19,27 +22,26 @@ pub(super) async fn run(following: &Following, queue: Queue) -> Error {
     let peers = &following.network.peers;
     let mut streamer = Streamer { following, queue, stalls: 0 };
     let mut backoff = Backoff::new();
-    // Each peer's refusal since the last block came, and whether it is lasting.
-    let mut refusals: Vec<Option<(String, bool)>> = vec![None; peers.len()];
+    // Each peer's fault since the last block came, and whether it is lasting.
+    let mut faults: Vec<Option<(Fault<FaultKind>, bool)>> = vec![None; peers.len()];
     let mut index = 0;
     loop {
         let next_before = streamer.next();
-        let Err(refusal) = streamer.stream_from(index).await;
-        if let Refusal::Check(error) = refusal {
+        let Err(fault) = streamer.stream_from(index).await;
+        if let PeerFault::Check(error) = fault {
             return error;
         }
         if streamer.next() > next_before {
-            refusals.fill(None);
+            faults.fill(None);
             backoff = Backoff::new();
         }
-        refusals[index] = Some((refusal.message(&peers[index]), refusal.is_lasting()));
+        faults[index] = Some((fault.of_peer(&peers[index].name), fault.is_lasting()));
 
-        let messages: Vec<_> = refusals.iter().flatten().map(|(message, _)| &**message).collect();
-        let fault = messages.join("; and ");
-        if refusals.iter().all(|refusal| matches!(refusal, Some((_, true)))) {
-            return Error::Peers(fault);
+        let reported: Vec<_> = faults.iter().flatten().map(|(fault, _)| fault).collect();
+        if faults.iter().all(|fault| matches!(fault, Some((_, true)))) {
+            return Error::Peers(join_messages(&reported));
         }
-        following.health.set_stream_fault(Some(fault));
+        following.health.set_stream_faults(&reported);
         index = (index + 1) % peers.len();
         if index == 0 {
             backoff.wait().await;
@@ -56,17 +58,17 @@ struct Streamer<'a> {
 
 impl Streamer<'_> {
     fn next(&self) -> u64 {
-        self.following.position.borrow().next
+        self.following.position.borrow().next()
     }
 
-    async fn stream_from(&mut self, index: usize) -> Result<Infallible, Refusal> {
+    async fn stream_from(&mut self, index: usize) -> Result<Infallible, PeerFault> {
         let Following { network, ledger, position, health } = self.following;
         let mut link = self.following.open(index).await?;
-        let Position { next, previous_hash } = *position.borrow();
-        let mut chain = Chain::resume(network.channel.clone(), next, previous_hash);
+        let mut chain = Chain::resume(network.channel.clone(), *position.borrow());
+        let next = chain.next();
         let name = &network.peers[index].name;
         tracing::debug!("streaming from {name}, from block {next}");
-        health.set_stream_fault(None);
+        health.set_stream_faults(&[]);
 
         // A peer sends nothing, not even headers, until it has a block.
         let mut blocks = self.unless_stalled(link.blocks_from(next)).await?;
@@ -78,9 +80,10 @@ impl Streamer<'_> {
                 (RawBlock::from_protobuf(&bytes).and_then(|raw| chain.append(&raw)), chain)
             })
             .await;
-            let block = block.map_err(|defect| Refusal::bad_block(name, number, &defect))?;
+            let block = block.map_err(|defect| PeerFault::bad_block(name, number, &defect))?;
             if number == 0 {
-                check_ledger(ledger, &chain.ledger(&block), name).map_err(Refusal::OtherLedger)?;
+                check_ledger(ledger, &chain.ledger(&block), name)
+                    .map_err(PeerFault::OtherLedger)?;
             }
             position.send_replace(Position::after(&block));
             self.stalls = 0;
@@ -91,8 +94,8 @@ impl Streamer<'_> {
     /// Silence is normal on an idle channel, so the clock runs only once a block is known to exist.
     async fn unless_stalled<T>(
         &mut self,
-        receive: impl Future<Output = Result<T, Refusal>>,
-    ) -> Result<T, Refusal> {
+        receive: impl Future<Output = Result<T, PeerFault>>,
+    ) -> Result<T, PeerFault> {
         let (next, patience) = (self.next(), self.patience());
         let overdue = async {
             self.following.health.wait_for_block(next).await;
@@ -103,7 +106,7 @@ impl Streamer<'_> {
             received = receive => received,
             () = overdue => {
                 self.stalls += 1;
-                Err(Refusal::Stalled(next))
+                Err(PeerFault::Stalled(next))
             }
         }
     }

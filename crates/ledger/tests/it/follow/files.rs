@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use porthole_fake_peer::Recording;
 use porthole_fake_peer::protos::Block;
-use porthole_ledger::{Error, Follower};
+use porthole_ledger::{Error, Follower, Position};
 use porthole_proof::Hash;
 use prost::Message;
 use tempfile::TempDir;
@@ -60,6 +60,21 @@ async fn a_folder_grows() {
     let blocks = Block::read_all(&trade.path("blocks"));
     let blocks: Vec<_> = blocks.iter().map(Block::encode_to_vec).collect();
     let add = |number, bytes: &[u8]| append(&folder.path().join(format!("{number}.block")), bytes);
+    grow(folder.path(), &Expected::of(&trade.path("blocks")), &blocks, add).await;
+}
+
+#[tokio::test]
+async fn a_folder_grows_by_files_of_any_name_which_may_then_be_renamed() {
+    let (trade, folder) = (Recording::trade(), TempDir::new().unwrap());
+    let blocks = Block::read_all(&trade.path("blocks"));
+    let blocks: Vec<_> = blocks.iter().map(Block::encode_to_vec).collect();
+    let file = |number: usize| folder.path().join(format!("{number}.pb"));
+    let add = |number, bytes: &[u8]| {
+        append(&file(number), bytes);
+        if number == 2 && file(0).exists() {
+            fs::rename(file(0), folder.path().join("0.block")).unwrap();
+        }
+    };
     grow(folder.path(), &Expected::of(&trade.path("blocks")), &blocks, add).await;
 }
 
@@ -178,7 +193,8 @@ async fn resuming_checks_the_ledger_and_the_last_block() {
     let error = final_error(&mut expected.follow(&settings(&edge.path("blocks")), 40)).await;
     assert!(matches!(error, Error::OtherLedger { .. }), "{error}");
 
-    let mut forked = source(&settings_for_trade).follow(expected.ledger, 48, Some(Hash::of("x")));
+    let elsewhere = Position::After { number: 47, hash: Hash::of("x") };
+    let mut forked = source(&settings_for_trade).follow(expected.ledger, elsewhere);
     assert_mentions(final_error(&mut forked).await, &["block 47", "forked"]);
     assert!(forked.status.borrow().tip.is_none());
 }

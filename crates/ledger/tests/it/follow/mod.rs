@@ -1,6 +1,8 @@
 //! Following, as an agent does it. Tests wait for events, never for lengths of time.
 
+mod certificates;
 mod files;
+mod heights;
 mod peers;
 mod refusals;
 mod settings;
@@ -8,7 +10,7 @@ mod settings;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use porthole_ledger::{Block, Error, Files, Follower, Source, SourceConfig, Status, Tip};
+use porthole_ledger::{Block, Error, Files, Follower, Position, Source, SourceConfig, Status, Tip};
 use porthole_proof::LedgerId;
 
 /// Only turns a hang into a failure.
@@ -40,7 +42,7 @@ impl Expected {
 
     fn follow(&self, toml: &str, next: usize) -> Follower {
         let previous_hash = next.checked_sub(1).map(|last| self.blocks[last].hash);
-        source(toml).follow(self.ledger.clone(), next as u64, previous_hash)
+        source(toml).follow(self.ledger.clone(), Position::at(next as u64, previous_hash))
     }
 
     async fn receive(&self, follower: &mut Follower, numbers: std::ops::Range<usize>) {

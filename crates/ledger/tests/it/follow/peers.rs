@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use porthole_fake_peer::protos::Block;
-use porthole_fake_peer::{Behaviour, KeyKind, Organisation, Peer, Recording};
+use porthole_fake_peer::{Behaviour, KeyKind, Organisation, Peer, Queries, Recording};
 
 use super::{Expected, fault_with, final_error, fresh_tip, in_time, source};
 use crate::assert_mentions;
 use crate::build::{Ledger, transaction, write};
+
+pub(super) const ALL_QUERIES: [Queries; 4] =
+    [Queries::Answered, Queries::OnlyInChannel, Queries::Denied, Queries::NoService];
 
 /// Peers of one organisation that replay `trade`.
 pub(super) fn trade<const N: usize>(behaviours: [Behaviour; N]) -> (Expected, [Peer; N]) {

@@ -5,7 +5,7 @@ use porthole_fake_peer::{Behaviour, KeyKind, Organisation, Peer, Recording};
 use porthole_ledger::Error;
 use porthole_proof::Hash;
 
-use super::peers::{at_height, trade};
+use super::peers::{ALL_QUERIES, at_height, trade};
 use super::{Expected, fault_with, final_error, source};
 use crate::assert_mentions;
 
@@ -24,16 +24,54 @@ async fn not_a_reader() {
     let (expected, [peer]) = trade([Behaviour::default()]);
     let stranger = Organisation::generate();
     let settings = peer.ledger_toml_as(&stranger.enrol(KeyKind::P256));
-    assert_lasting(&expected, &settings, &["not a reader", "`msp_id`"]).await;
+    assert_mentions(probe_error(&settings).await, &["not a reader", "`msp_id`"]);
+    assert!(fault_with(&mut expected.follow(&settings, 0), "not a reader").await.tip.is_none());
 }
 
 #[tokio::test]
-async fn evicted_in_mid_stream() {
+async fn a_peer_that_replays_the_channel_from_before_this_organisation_is_waited_for() {
+    for queries in ALL_QUERIES {
+        let at_height = |height| Behaviour { queries, ..at_height(height) };
+        let (expected, [peer]) = trade([at_height(30)]);
+        let mut follower = expected.follow(&peer.ledger_toml(), 0);
+        expected.receive(&mut follower, 0..30).await;
+
+        peer.change(|behaviour| behaviour.down = true);
+        fault_with(&mut follower, "peer 127.0.0.1:").await;
+        peer.change(|behaviour| *behaviour = Behaviour { evicted: true, ..at_height(3) });
+        let status = fault_with(&mut follower, "status 403").await;
+        assert_mentions(status.fault.unwrap(), &["replaying", "`peer node reset`", "waits"]);
+        peer.change(|behaviour| *behaviour = at_height(20));
+        fault_with(&mut follower, "has not reached height 30").await;
+        peer.release(48);
+        expected.receive(&mut follower, 30..48).await;
+    }
+}
+
+#[tokio::test]
+async fn a_refusal_in_mid_stream_is_waited_out() {
     let (expected, [peer]) = trade([at_height(3)]);
     let mut follower = expected.follow(&peer.ledger_toml(), 0);
     expected.receive(&mut follower, 0..3).await;
     peer.change(|behaviour| *behaviour = Behaviour { evicted: true, ..at_height(4) });
-    assert_mentions(final_error(&mut follower).await, &["not a reader"]);
+    fault_with(&mut follower, "not a reader").await;
+    peer.change(|behaviour| behaviour.evicted = false);
+    expected.receive(&mut follower, 3..4).await;
+}
+
+#[tokio::test]
+async fn a_peer_that_has_not_joined_yet_is_waited_for() {
+    let wholly = ALL_QUERIES.map(|queries| Behaviour { unjoined: true, queries, ..at_height(48) });
+    let partly = Behaviour { deliver_unjoined: true, ..Behaviour::default() };
+    for (behaviour, next) in wholly.into_iter().chain([partly]).zip([0, 5, 0, 5, 0]) {
+        let (expected, [peer]) = trade([behaviour]);
+        let mut follower = expected.follow(&peer.ledger_toml(), next);
+        let status = fault_with(&mut follower, "status 404").await;
+        assert_mentions(status.fault.unwrap(), &["has not joined it yet", "waits"]);
+        assert!(status.tip.is_none());
+        peer.change(|behaviour| (behaviour.unjoined, behaviour.deliver_unjoined) = (false, false));
+        expected.receive(&mut follower, next..48).await;
+    }
 }
 
 #[tokio::test]
@@ -62,17 +100,22 @@ async fn an_unknown_channel() {
     assert_mentions(error, &["`ledger.channel`", "edge", "fabric:trade"]);
 
     let settings = peer.ledger_toml().replace("\"edge\"", "\"trade\"");
-    assert_lasting(&expected, &settings, &["does not know the channel \"trade\""]).await;
+    assert_mentions(probe_error(&settings).await, &["does not know the channel \"trade\""]);
 }
 
 #[tokio::test]
 async fn a_peer_that_joined_from_a_snapshot_serves_only_those_who_are_past_it() {
-    let (expected, [peer]) = trade([Behaviour { first_block: 20, ..Behaviour::default() }]);
-    let settings = peer.ledger_toml();
-    assert_lasting(&expected, &settings, &["snapshot", "block 0", "add a peer"]).await;
-    let error = final_error(&mut expected.follow(&settings, 19)).await;
-    assert_mentions(error, &["snapshot", "block 19"]);
-    expected.receive(&mut expected.follow(&settings, 20), 20..48).await;
+    for queries in ALL_QUERIES {
+        let (expected, [peer]) = trade([Behaviour { first_block: 20, queries, ..at_height(48) }]);
+        let settings = peer.ledger_toml();
+        let error = probe_error(&settings).await;
+        assert!(matches!(error, Error::Snapshot { first_block: 20, height: 48, .. }), "{error}");
+        for next in [0, 19] {
+            let error = final_error(&mut expected.follow(&settings, next)).await;
+            assert_mentions(error, &["snapshot", &format!("block {next}"), "add a peer"]);
+        }
+        expected.receive(&mut expected.follow(&settings, 20), 20..48).await;
+    }
 }
 
 #[tokio::test]

@@ -1,22 +1,29 @@
 //! Why a peer does not serve, and what to do about it.
 
-use std::time::SystemTime;
+use std::mem::{Discriminant, discriminant};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use porthole_files::excerpt;
 
-use super::network::Peer;
-use super::request::Seek;
+use super::seek::Seek;
 use crate::Error;
 use crate::defect::Defect;
+use crate::follow::status::Fault;
+
+/// Which [`PeerFault`] it is, without the details.
+pub(super) type FaultKind = Discriminant<PeerFault>;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Refusal {
+pub(super) enum PeerFault {
     #[error("cannot connect ({0}); check `url`, and that the peer is running")]
     Unreachable(std::io::Error),
-    #[error(
-        "it did not answer in time; it is overloaded, or joined from a snapshot and has no block yet"
-    )]
+    #[error("it did not answer in time; it is overloaded, or the way to it is cut")]
     Timeout,
+    #[error(
+        "it did not answer in time; it is overloaded, or joined from a snapshot and has no block \
+         yet. Such a peer can show its height only if this identity may call qscc/GetChainInfo"
+    )]
+    NoNewestBlock,
     #[error(
         "its TLS certificate is not for the expected name ({}); set `server_name` to a name in \
          the certificate",
@@ -29,6 +36,31 @@ pub(super) enum Refusal {
         excerpt(.0)
     )]
     TlsCertificate(String),
+    #[error(
+        "its TLS certificate expired at {}; renew the peer's certificate and restart the peer",
+        time(*.0)
+    )]
+    TlsExpired(SystemTime),
+    #[error(
+        "its TLS certificate is not valid until {}; check this machine's clock",
+        time(*.0)
+    )]
+    TlsNotYetValid(SystemTime),
+    #[error(
+        "its TLS certificate, or one that issued it, uses P-521 or another algorithm that Porthole \
+         cannot verify; issue them with P-256, P-384, Ed25519 or RSA keys"
+    )]
+    TlsAlgorithm,
+    #[error(
+        "its TLS certificate is marked as a CA; add that very certificate to `tls_ca`, or issue \
+         the peer one without the mark"
+    )]
+    TlsAuthority,
+    #[error(
+        "the certificate in `client_tls_cert` expired at {}; renew it and restart",
+        time(*.0)
+    )]
+    ClientTlsExpired(SystemTime),
     #[error("the TLS handshake failed ({}); check that this port serves TLS", excerpt(.0))]
     TlsHandshake(String),
     #[error(
@@ -51,19 +83,22 @@ pub(super) enum Refusal {
     )]
     BadRequest,
     #[error(
-        "this identity is not a reader of the channel (status 403); check that `msp_id` is in the \
-         channel, and that the certificate in `msp_dir` is from its CA and not revoked. An \
-         Ed25519 key also needs the channel capability V3_0"
+        "to this peer the identity is not a reader of the channel (status 403). A peer that is \
+         replaying the channel, after joining or `peer node reset`, says so until it has caught up \
+         to the block that added this organisation, and a running agent waits for that. If it \
+         lasts, check that `msp_id` is in the channel, and that `msp_dir` is from its CA and not \
+         revoked. An Ed25519 key also needs the channel capability V3_0"
     )]
     NotAReader,
     #[error(
         "the certificate in `msp_dir` expired at {} (status 403); renew it and restart",
-        humantime::format_rfc3339_seconds(*.0)
+        time(*.0)
     )]
     Expired(SystemTime),
     #[error(
-        "it does not know the channel {0:?} (status 404); check `channel`, and that this peer has \
-         joined it"
+        "it does not know the channel {0:?} (status 404). It has not joined it yet, or is still \
+         joining, and a running agent waits for that. If it lasts, check `channel`, and join the \
+         peer to it"
     )]
     UnknownChannel(String),
     #[error(
@@ -87,29 +122,32 @@ pub(super) enum Refusal {
     Check(Error),
 }
 
-impl Refusal {
+impl PeerFault {
     pub(super) fn bad_block(peer: &str, number: u64, defect: &Defect) -> Self {
         Self::Check(Error::Invalid(format!("{peer}: block {number}: {defect}")))
     }
 
-    /// Whether only this agent's operator can mend it. Clocks get set and peers get new
-    /// certificates without that, so such faults are waited out.
+    /// Whether only this agent's operator can mend it. Clocks get set, and peers join, replay and
+    /// get new certificates without that, so such faults are waited out.
     pub(super) fn is_lasting(&self) -> bool {
         matches!(
             self,
-            Self::NotAReader
-                | Self::Expired(_)
-                | Self::UnknownChannel(_)
-                | Self::Snapshot(_)
-                | Self::TooLarge { .. }
-                | Self::OtherLedger(_)
+            Self::Expired(_) | Self::Snapshot(_) | Self::TooLarge { .. } | Self::OtherLedger(_)
         )
     }
 
-    pub(super) fn message(&self, peer: &Peer) -> String {
-        match self {
+    /// The fault as it is reported, with the peer's name.
+    pub(super) fn of_peer(&self, peer: &str) -> Fault<FaultKind> {
+        let message = match self {
             Self::OtherLedger(error) | Self::Check(error) => error.to_string(),
-            _ => format!("{}: {self}", peer.name),
-        }
+            _ => format!("{peer}: {self}"),
+        };
+        Fault { cause: discriminant(self), message }
     }
+}
+
+/// A certificate can name a time that RFC 3339 cannot.
+fn time(time: SystemTime) -> humantime::Rfc3339Timestamp {
+    const END_OF_YEAR_9999: Duration = Duration::from_secs(253_402_300_799);
+    humantime::format_rfc3339_seconds(time.clamp(UNIX_EPOCH, UNIX_EPOCH + END_OF_YEAR_9999))
 }

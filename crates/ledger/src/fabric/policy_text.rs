@@ -2,6 +2,10 @@
 
 use porthole_proof::Hash;
 
+use super::fields::{
+    implicit_meta_policy, msp_principal, msp_role, n_out_of, policy, signature_policy,
+    signature_policy_envelope,
+};
 use super::wire::Message;
 
 const SIGNATURE: i32 = 1;
@@ -17,8 +21,8 @@ const MAX_EXPANSION: usize = 16;
 const MAX_DEPTH: usize = 32;
 
 /// Spells a `Policy`. One that has no plain spelling is named by its hash, and is never an error.
-pub(super) fn text(policy: Message<'_>) -> String {
-    let (kind, value) = (policy.int32(1), policy.bytes(2));
+pub(super) fn of(policy: Message<'_>) -> String {
+    let (kind, value) = (policy.int32(policy::TYPE), policy.bytes(policy::VALUE));
     let plain = Message::parse(value).ok().and_then(|message| match kind {
         SIGNATURE if value.len() <= MAX_BYTES => {
             signature(message, MAX_BYTES.min(value.len() * MAX_EXPANSION))
@@ -30,18 +34,21 @@ pub(super) fn text(policy: Message<'_>) -> String {
 }
 
 fn implicit_meta(policy: Message<'_>) -> Option<String> {
-    Some(format!("{} {}", nth(&RULES, policy.int32(2))?, policy.text(1).ok()?))
+    let rule = nth(&RULES, policy.int32(implicit_meta_policy::RULE))?;
+    Some(format!("{rule} {}", policy.text(implicit_meta_policy::SUB_POLICY).ok()?))
 }
 
 fn signature(envelope: Message<'_>, limit: usize) -> Option<String> {
-    let version = envelope.int32(1);
+    let version = envelope.int32(signature_policy_envelope::VERSION);
     if version != 0 {
         return None;
     }
+    let identities = envelope.messages(signature_policy_envelope::IDENTITIES);
     let principals: Vec<_> =
-        envelope.messages(3).map(|entry| entry.map(principal)).collect::<Result<_, _>>().ok()?;
+        identities.map(|entry| entry.map(principal)).collect::<Result<_, _>>().ok()?;
     let mut text = String::new();
-    write_rule(&mut text, envelope.embedded(2).ok()?.message(), &principals, limit, 0)?;
+    let rule = envelope.embedded(signature_policy_envelope::RULE).ok()?;
+    write_rule(&mut text, rule.message(), &principals, limit, 0)?;
     Some(text)
 }
 
@@ -52,13 +59,16 @@ fn write_rule(
     limit: usize,
     depth: usize,
 ) -> Option<()> {
-    let (signed_by, is_threshold) = (rule.optional_number(1), rule.has(2));
+    let signed_by = rule.optional_number(signature_policy::SIGNED_BY);
+    let is_threshold = rule.has(signature_policy::N_OUT_OF);
     match (signed_by, is_threshold) {
-        (Some(_), false) => text.push_str(nth(principals, rule.int32(1))?),
+        (Some(_), false) => {
+            text.push_str(nth(principals, rule.int32(signature_policy::SIGNED_BY))?)
+        }
         (None, true) if depth < MAX_DEPTH => {
-            let threshold = rule.embedded(2).ok()?;
-            text.push_str(&format!("OutOf({}", threshold.message().int32(1)));
-            for rule in threshold.message().messages(2) {
+            let threshold = rule.embedded(signature_policy::N_OUT_OF).ok()?;
+            text.push_str(&format!("OutOf({}", threshold.message().int32(n_out_of::N)));
+            for rule in threshold.message().messages(n_out_of::RULES) {
                 text.push_str(", ");
                 write_rule(text, rule.ok()?, principals, limit, depth + 1)?;
             }
@@ -70,15 +80,17 @@ fn write_rule(
 }
 
 fn principal(principal: Message<'_>) -> String {
-    let (kind, value) = (principal.int32(1), principal.bytes(2));
+    let kind = principal.int32(msp_principal::PRINCIPAL_CLASSIFICATION);
+    let value = principal.bytes(msp_principal::PRINCIPAL);
     let plain = if kind == ROLE { role(value) } else { None };
     plain.unwrap_or_else(|| format!("Principal({kind}, {})", Hash::of(value)))
 }
 
 fn role(msp_role: &[u8]) -> Option<String> {
     let msp_role = Message::parse(msp_role).ok()?;
-    let msp_id = msp_role.text(1).ok()?.replace('\\', r"\\").replace('\'', r"\'");
-    Some(format!("'{msp_id}.{}'", nth(&ROLES, msp_role.int32(2))?))
+    let msp_id =
+        msp_role.text(msp_role::MSP_IDENTIFIER).ok()?.replace('\\', r"\\").replace('\'', r"\'");
+    Some(format!("'{msp_id}.{}'", nth(&ROLES, msp_role.int32(msp_role::ROLE))?))
 }
 
 fn nth<T>(items: &[T], index: i32) -> Option<&T> {
