@@ -2,7 +2,10 @@
 
 use std::time::{Duration, SystemTime};
 
-use anyhow::ensure;
+use anyhow::{Context, Result, bail, ensure};
+use porthole_ledger::{Error, Source};
+use porthole_proof::LedgerKind;
+use porthole_store::{Inspection, Store};
 
 use crate::Config;
 use crate::check::{Outcome, Verdict};
@@ -10,24 +13,59 @@ use crate::check::{Outcome, Verdict};
 const EXPIRY_WARNING: Duration = Duration::from_secs(30 * 24 * 3600);
 
 pub(crate) async fn ledger(config: &Config) -> Outcome {
-    let source = config.source()?;
-    let (probe, pinned) = (source.probe().await?, config.trust.parameters.ledger());
-    ensure!(probe.ledger == *pinned, "this is {}, but the board is for {pinned}", probe.ledger);
-    let detail = format!("{pinned}, at height {}", probe.height);
+    let (source, pinned) = (config.source()?, config.trust.parameters.ledger());
+    let mut notes = Vec::new();
+    let height = match source.probe().await {
+        Ok(probe) => {
+            let found = probe.ledger;
+            ensure!(found == *pinned, "this is {found}, but the board is for {pinned}");
+            probe.height
+        }
+        Err(Error::Snapshot { origin, channel, first_block, height }) => {
+            ensure!(
+                pinned.kind == LedgerKind::Fabric(channel.clone()),
+                "this is the channel {channel:?}, but the board is for {pinned}"
+            );
+            notes.push(snapshot_note(config, &origin, first_block)?);
+            height
+        }
+        Err(error) => return Err(error.into()),
+    };
+    notes.extend(source_note(&source));
+    let verdict = if notes.is_empty() { Verdict::Ok } else { Verdict::Warning };
+    notes.insert(0, format!("{pinned}, at height {height}"));
+    Ok((verdict, notes.join("; ")))
+}
+
+/// A peer that joined from a snapshot will do for a store that has every block before its first.
+fn snapshot_note(config: &Config, peer: &str, first_block: u64) -> Result<String> {
+    let joined = format!("{peer} joined from a snapshot, and its first block is {first_block}");
+    let inspection = Store::inspect(&config.settings.store, &config.trust.parameters)
+        .with_context(|| format!("{joined}, so the store must hold the earlier ones"))?;
+    let store = match inspection {
+        Inspection::InUse => "The store is in use, so its height was not compared with that".into(),
+        Inspection::Holds { height } if height >= first_block => {
+            format!("The store is at height {height}, so this peer can serve it")
+        }
+        Inspection::Holds { height } => bail!(
+            "{joined}, but the store needs block {height} next; add a peer that joined from the \
+             genesis block"
+        ),
+        Inspection::Absent => bail!(
+            "{joined}, but a new store needs block 0; add a peer that joined from the genesis block"
+        ),
+    };
+    Ok(format!("{joined}. {store}. A lost store could not be rebuilt from this peer"))
+}
+
+fn source_note(source: &Source) -> Option<String> {
     if !source.knows_currency() {
-        let advice = "without `current_file` or `assume_current`, this member never says that a view is current";
-        return Ok((Verdict::Warning, format!("{detail}; {advice}")));
+        let advice = "without `current_file` or `assume_current`, this member never says that a \
+                      view is current";
+        return Some(advice.into());
     }
-    Ok(
-        match source
-            .certificate_expiry()
-            .filter(|&expiry| expiry < SystemTime::now() + EXPIRY_WARNING)
-        {
-            Some(expiry) => {
-                let expiry = humantime::format_rfc3339_seconds(expiry.max(SystemTime::UNIX_EPOCH));
-                (Verdict::Warning, format!("{detail}; the certificate expires at {expiry}"))
-            }
-            None => (Verdict::Ok, detail),
-        },
-    )
+    let soon = SystemTime::now() + EXPIRY_WARNING;
+    let expiry = source.certificate_expiry().filter(|&expiry| expiry < soon)?;
+    let expiry = humantime::format_rfc3339_seconds(expiry.max(SystemTime::UNIX_EPOCH));
+    Some(format!("the certificate expires at {expiry}"))
 }

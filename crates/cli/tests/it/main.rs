@@ -14,6 +14,7 @@ mod governance;
 mod manual;
 mod offline;
 mod operating;
+mod peers;
 mod reading;
 mod rounds;
 mod sending;
