@@ -10,25 +10,46 @@ use serde::Deserialize;
 use toml::{Table, toml};
 
 use crate::command::{isolated, run};
+use crate::meter::Meter;
 use crate::network::{CHANNEL, Network, Organisation, Peer};
 
-/// Deploys a board for the network's channel, and starts the agents.
-pub(crate) async fn start(porthole: &Path, network: &Network, folder: &Path) -> Result<Sandbox> {
+/// Deploys a board for the network's channel, and starts the agents. Each reaches each of its
+/// peers through a meter.
+pub(crate) async fn start(
+    porthole: &Path,
+    network: &Network,
+    folder: &Path,
+) -> Result<(Sandbox, Vec<Meter>)> {
     let mut plan = Plan::new(porthole, folder, parameters(porthole, &network.peer1, folder).await?);
     plan.committee = "policy.heartbeat_seconds = 2".into();
     let mut sandbox = Sandbox::deploy(&plan).await?;
 
     let Network { peer1, peer2, org3, .. } = network;
+    let mut meters = Vec::new();
+    let mut by_address = async |reader: &Organisation, peer: &Peer| {
+        let name = format!("{}'s agent and {}'s peer", reader.msp_id, peer.organisation.msp_id);
+        let meter = Meter::start(name, peer.address).await?;
+        let url = format!("grpcs://{}", meter.address);
+        let tls_ca = peer.organisation.tls_ca().display().to_string();
+        meters.push(meter);
+        anyhow::Ok(toml! { url = url tls_ca = tls_ca })
+    };
+    let (org1, org2) = (&peer1.organisation, &peer2.organisation);
+    let mut by_name = by_address(org2, peer2).await?;
+    by_name.insert("server_name".into(), org2.peer_name().into());
     let ledgers = [
-        ledger(&peer1.organisation, vec![by_address(peer1)]),
-        with_client_certificate(&peer2.organisation, vec![by_name(peer2)]),
-        with_client_certificate(org3, vec![by_address(peer2), by_address(peer1)]),
+        ledger(org1, vec![by_address(org1, peer1).await?]),
+        with_client_certificate(org2, vec![by_name]),
+        with_client_certificate(
+            org3,
+            vec![by_address(org3, peer2).await?, by_address(org3, peer1).await?],
+        ),
     ];
     for (member, ledger) in sandbox.members.iter_mut().zip(ledgers) {
         member.settings.insert("ledger".into(), ledger.into());
         member.start()?;
     }
-    Ok(sandbox)
+    Ok((sandbox, meters))
 }
 
 /// As an operator gets them: `peer channel fetch`, then `porthole parameters`.
@@ -37,17 +58,17 @@ async fn parameters(porthole: &Path, peer: &Peer, folder: &Path) -> Result<Param
     struct Printed {
         parameters: Parameters,
     }
-    let blocks = folder.join("genesis");
-    fs::create_dir_all(&blocks)?;
-    peer.fetch_genesis(&blocks.join("0.block")).await?;
+    let genesis = folder.join("genesis_block.pb");
+    fs::create_dir_all(folder)?;
+    peer.fetch_genesis(&genesis).await?;
     let mut command = isolated(porthole);
-    command.args(["parameters", "--blocks"]).arg(blocks);
+    command.args(["parameters", "--blocks"]).arg(genesis);
     Ok(toml::from_str::<Printed>(&run(command).await?)?.parameters)
 }
 
 fn ledger(organisation: &Organisation, peers: Vec<Table>) -> Table {
     let (msp_id, msp_dir) = (organisation.msp_id.clone(), user_file(organisation, "msp"));
-    toml! { channel = CHANNEL msp_id = msp_id msp_dir = msp_dir poll_interval = "500ms" peers = peers }
+    toml! { channel = CHANNEL msp_id = msp_id msp_dir = msp_dir peers = peers }
 }
 
 fn with_client_certificate(organisation: &Organisation, peers: Vec<Table>) -> Table {
@@ -60,16 +81,4 @@ fn with_client_certificate(organisation: &Organisation, peers: Vec<Table>) -> Ta
 
 fn user_file(organisation: &Organisation, file: &str) -> String {
     organisation.user("User1").join(file).display().to_string()
-}
-
-fn by_address(peer: &Peer) -> Table {
-    let url = format!("grpcs://{}", peer.address);
-    let tls_ca = peer.organisation.tls_ca().display().to_string();
-    toml! { url = url tls_ca = tls_ca }
-}
-
-fn by_name(peer: &Peer) -> Table {
-    let mut table = by_address(peer);
-    table.insert("server_name".into(), peer.organisation.peer_name().into());
-    table
 }

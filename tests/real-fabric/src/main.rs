@@ -3,6 +3,7 @@
 mod chaincode;
 mod command;
 mod consortium;
+mod meter;
 mod model;
 mod network;
 mod reader;

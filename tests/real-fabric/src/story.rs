@@ -1,7 +1,8 @@
 //! What is done to the network, and what a client must then be able to verify.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use porthole_devnet::Sandbox;
@@ -12,6 +13,7 @@ use tokio::time::sleep;
 use crate::chaincode::{self, Key, Write};
 use crate::command::{PATIENCE, isolated, run};
 use crate::consortium;
+use crate::meter::Meter;
 use crate::model::Model;
 use crate::network::{Network, Release};
 use crate::reader::{Reader, Reading};
@@ -20,12 +22,17 @@ const FRESH: &str = "--max-age=10s";
 const LONGER_THAN_FRESH: Duration = Duration::from_secs(12);
 const TWO_OF_THREE: &str = "--collusion=1";
 
+const LARGE_BLOCK_BYTES: usize = 2_000_000;
+const METERED: Duration = Duration::from_secs(32);
+const MAX_IDLE_MEGABYTES_A_DAY: f64 = 100.0;
+
 /// Dropping it kills all processes.
 pub(crate) struct Story {
     sandbox: Sandbox,
     network: Network,
     porthole: PathBuf,
     readers: Vec<Reader>,
+    meters: Vec<Meter>,
     model: Model,
     /// All are read after every step, including those not written yet.
     keys: [Key; 5],
@@ -37,7 +44,11 @@ impl Story {
         let mut story = Self::begin(porthole, release, folder).await?;
         let [asset1, asset2, asset3, by_colour, quote] = story.keys.clone();
 
-        println!("\nWrite two keys, a composite key and a private one.");
+        println!("\nJoin Org2's peer to the channel, once its agent is waiting for that.");
+        story.verify_waiting("has not joined it yet").await?;
+        story.network.peer2.join(&story.network.genesis).await?;
+
+        println!("Write two keys, a composite key and a private one.");
         let first = [asset1.put("blue"), asset2.put("red"), by_colour.put("\0"), quote.put("300")];
         story.write(&first).await?;
         story.verify().await?;
@@ -46,11 +57,15 @@ impl Story {
         story.write(&[asset1.put("green"), asset2.delete(), by_colour.delete()]).await?;
         story.verify().await?;
 
-        println!("Leave the ledger idle for {LONGER_THAN_FRESH:?}.");
-        sleep(LONGER_THAN_FRESH).await;
+        println!("Write a block of 2 MB, and leave the ledger idle.");
+        story.model.append_block(&[]);
+        chaincode::fill(&story.network, Key::public("large"), LARGE_BLOCK_BYTES).await?;
+        story.verify().await?;
+        story.verify_fresh(&asset1, &[FRESH]).await?;
+        story.verify_idle_traffic().await?;
         story.verify_fresh(&asset1, &[FRESH]).await?;
 
-        println!("Stop Org2's peer, and write without it.");
+        println!("Stop Org2's peer, and write without it. The private key expires.");
         let before = story.model.reading(&asset1);
         story.network.peer2.stop().await?;
         story.write(&[asset1.put("yellow")]).await?;
@@ -62,15 +77,29 @@ impl Story {
         story.network.peer2.start().await?;
         story.verify().await?;
 
-        println!("Kill Org1's peer, start it again and write more. The private key expires.");
+        println!("Kill Org1's peer, start it again and write more.");
         story.network.peer1.kill();
         story.network.peer1.start().await?;
         story.write(&[asset2.put("black"), asset3.put("white")]).await?;
         story.verify().await?;
         story.verify_fresh(&asset3, &[FRESH]).await?;
 
+        println!("Have Org2's peer replay the channel, with `peer node reset`.");
+        story.network.peer2.reset().await?;
+        story.write(&[asset3.put("grey")]).await?;
+        story.verify().await?;
+
         println!("Run `porthole digest` on each peer's own block store.");
         story.verify_block_stores().await?;
+
+        println!("Have Org2's peer join again from a snapshot, so that it holds no block.");
+        let snapshot = story.network.peer1.snapshot(story.model.height - 1).await?;
+        story.network.peer2.rejoin_from(&snapshot).await?;
+        sleep(LONGER_THAN_FRESH).await;
+        story.verify_fresh(&asset3, &[FRESH]).await?;
+        story.verify_snapshot_note().await?;
+        story.write(&[asset3.put("brown")]).await?;
+        story.verify().await?;
         Ok(story)
     }
 
@@ -80,7 +109,8 @@ impl Story {
         chaincode::deploy(&network, &folder.join("fabric")).await?;
 
         println!("Start anvil, a board and three agents.");
-        let sandbox = consortium::start(porthole, &network, &folder.join("porthole")).await?;
+        let (sandbox, meters) =
+            consortium::start(porthole, &network, &folder.join("porthole")).await?;
         let algorithm = if release.has_ed25519() { "Ed25519" } else { "ECDSA" };
         println!("  Org1's follows its peer, and Org2's follows its own with mutual TLS");
         println!("  Org3's signs with {algorithm}, and fails over from Org2's peer to Org1's");
@@ -99,6 +129,7 @@ impl Story {
             ],
             porthole: porthole.to_owned(),
             sandbox,
+            meters,
             network,
         })
     }
@@ -145,6 +176,45 @@ impl Story {
         }
         println!("  all three still endorse only the old value, and `{FRESH}` refuses it");
         Ok(())
+    }
+
+    /// Org2's agent must log `cause`, and every agent must still be running.
+    async fn verify_waiting(&mut self, cause: &str) -> Result<()> {
+        let log = self.sandbox.members[1].path("agent.log");
+        let logged = async || {
+            ensure!(fs::read_to_string(&log)?.contains(cause), "it has not logged {cause:?}");
+            Ok(())
+        };
+        self.sandbox.until(PATIENCE, logged).await
+    }
+
+    async fn verify_idle_traffic(&self) -> Result<()> {
+        // By now every poll has seen the newest block.
+        sleep(LONGER_THAN_FRESH).await;
+        self.meters.iter().for_each(|meter| _ = meter.take());
+        let started = Instant::now();
+        sleep(METERED).await;
+        let days = started.elapsed().as_secs_f64() / 86_400.0;
+        for meter in &self.meters {
+            let megabytes = meter.take() as f64 / 1e6 / days;
+            println!("  {megabytes:.0} MB a day between {}", meter.name);
+            ensure!((1.0..MAX_IDLE_MEGABYTES_A_DAY).contains(&megabytes), "that is out of bounds");
+        }
+        Ok(())
+    }
+
+    /// With Org2's agent running, and then with its store free to be read.
+    async fn verify_snapshot_note(&mut self) -> Result<()> {
+        let member = &mut self.sandbox.members[1];
+        for note in ["The store is in use", "so this peer can serve it"] {
+            let mut check = isolated(&self.porthole);
+            check.args(["agent", "check", "--config"]).arg(member.write_settings()?);
+            let report = run(check).await?;
+            ensure!(report.contains(note), "`agent check` does not say {note:?}:\n{report}");
+            member.stop().await?;
+        }
+        println!("  `agent check` passes, with a note");
+        member.start()
     }
 
     async fn verify_block_stores(&mut self) -> Result<()> {

@@ -7,6 +7,11 @@ use serde::{Deserialize, Serialize};
 pub(super) enum Call {
     Read(Key),
     Write(Vec<Write>),
+    /// Writes a value that is too long for a command line.
+    Fill {
+        key: Key,
+        bytes: usize,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

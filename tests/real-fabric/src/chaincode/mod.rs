@@ -61,7 +61,16 @@ pub(crate) async fn deploy(network: &Network, folder: &Path) -> Result<()> {
 
 /// Makes `writes` in one transaction, and waits until Org1's peer has committed it as valid.
 pub(crate) async fn write(network: &Network, writes: &[Write]) -> Result<()> {
-    let mut invoke = command(network, "invoke", &Call::Write(writes.to_vec()))?;
+    invoke(network, &Call::Write(writes.to_vec())).await
+}
+
+/// Likewise gives `key` a value of this many bytes.
+pub(crate) async fn fill(network: &Network, key: Key, bytes: usize) -> Result<()> {
+    invoke(network, &Call::Fill { key, bytes }).await
+}
+
+async fn invoke(network: &Network, call: &Call) -> Result<()> {
+    let mut invoke = command(network, "invoke", call)?;
     invoke.arg("--waitForEvent").args(network.orderer.flags());
     run(invoke).await.map(drop)
 }

@@ -50,6 +50,7 @@ impl Shim {
                 }
                 Ok(Vec::new())
             }
+            Call::Fill { key, bytes } => self.write(transaction, key.put(&"x".repeat(bytes))).await,
         }
     }
 

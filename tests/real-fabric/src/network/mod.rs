@@ -7,7 +7,7 @@ mod release;
 mod template;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use porthole_devnet::free_address;
@@ -30,10 +30,12 @@ pub(crate) struct Network {
     /// It has no peer of its own.
     pub(crate) org3: Organisation,
     pub(crate) orderer: Orderer,
+    /// The channel's genesis block.
+    pub(crate) genesis: PathBuf,
 }
 
 impl Network {
-    /// Starts the nodes and joins them to [`CHANNEL`].
+    /// Starts the nodes, and joins all but Org2's peer to [`CHANNEL`].
     pub(crate) async fn start(release: &Release, folder: &Path) -> Result<Self> {
         fs::create_dir_all(folder)?;
         generate_identities(release, folder).await?;
@@ -45,11 +47,10 @@ impl Network {
         let [org1, org2, org3] = [1, 2, 3].map(|number| Organisation::new(folder, number));
         let mut peer1 = Peer::configure(folder, org1, Tls::ServerOnly, &builder)?;
         let mut peer2 = Peer::configure(folder, org2, Tls::Mutual, &builder)?;
-        for peer in [&mut peer1, &mut peer2] {
-            peer.start().await?;
-            peer.join(&genesis).await?;
-        }
-        Ok(Self { peer1, peer2, org3, orderer })
+        peer1.start().await?;
+        peer1.join(&genesis).await?;
+        peer2.start().await?;
+        Ok(Self { peer1, peer2, org3, orderer, genesis })
     }
 }
 

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use porthole_devnet::{Process, free_address};
 use serde::Deserialize;
 
@@ -69,10 +69,46 @@ impl Peer {
         self.process = None;
     }
 
-    pub(super) async fn join(&self, genesis: &Path) -> Result<()> {
+    pub(crate) async fn join(&self, genesis: &Path) -> Result<()> {
         let mut join = self.command(&["channel", "join", "--blockpath"]);
         join.arg(genesis);
         run(join).await.map(drop)
+    }
+
+    /// Takes a snapshot after block `number`, and gives its folder.
+    pub(crate) async fn snapshot(&self, number: u64) -> Result<PathBuf> {
+        let mut request = self.command(&["snapshot", "submitrequest", "--channelID", CHANNEL]);
+        request
+            .args([format!("--blockNumber={number}"), format!("--peerAddress={}", self.address)]);
+        request.arg("--tlsRootCertFile").arg(self.organisation.tls_ca());
+        run(request).await?;
+        let folder = self.folder.join(format!("snapshots/completed/{CHANNEL}/{number}"));
+        let completed = async || {
+            ensure!(folder.is_dir(), "there is no snapshot in {}", folder.display());
+            Ok(())
+        };
+        retry(|| Ok(()), completed).await?;
+        Ok(folder)
+    }
+
+    /// Has it forget the channel, and join again from `snapshot`.
+    pub(crate) async fn rejoin_from(&mut self, snapshot: &Path) -> Result<()> {
+        self.restart_after(&["node", "unjoin", "--channelID", CHANNEL]).await?;
+        let mut join = self.command(&["channel", "joinbysnapshot", "--snapshotpath"]);
+        join.arg(snapshot);
+        run(join).await?;
+        retry(|| Ok(()), async || self.height().await).await.map(drop)
+    }
+
+    /// Has it go back to the genesis block, and replay the channel.
+    pub(crate) async fn reset(&mut self) -> Result<()> {
+        self.restart_after(&["node", "reset"]).await
+    }
+
+    async fn restart_after(&mut self, arguments: &[&str]) -> Result<()> {
+        self.stop().await?;
+        run(self.command(arguments)).await?;
+        self.start().await
     }
 
     /// Its number of blocks.
