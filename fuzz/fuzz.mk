@@ -23,7 +23,8 @@ fuzz-seed: $(FUZZ_RECORDINGS)
 	mkdir -p $(addprefix fuzz/corpus/,json_lines proof)
 	cp fuzz/seeds/ledger.jsonl fuzz/corpus/json_lines/utf-8
 	iconv -f UTF-8 -t UTF-16 fuzz/seeds/ledger.jsonl > fuzz/corpus/json_lines/utf-16
-	cp fixtures/proofs/*.json fixtures/hiding/absent-state.json fuzz/corpus/proof/
+	cp fixtures/proofs/*.json fuzz/corpus/proof/
+	cp fixtures/hiding/absent-state.json fuzz/corpus/proof/hiding.json
 
 # libFuzzer reads a corpus's subfolders too, which keeps the recordings' block names apart.
 $(FUZZ_RECORDINGS): fuzz-seed-%:
