@@ -37,10 +37,11 @@ pub(super) enum PeerFault {
     )]
     TlsCertificate(String),
     #[error(
-        "its TLS certificate expired at {}; renew the peer's certificate and restart the peer",
-        time(*.0)
+        "its TLS certificate, or one that issued it, expired{}; renew the peer's certificate and \
+         restart the peer",
+        .0.map(|expiry| format!(" at {}", time(expiry))).unwrap_or_default()
     )]
-    TlsExpired(SystemTime),
+    TlsExpired(Option<SystemTime>),
     #[error(
         "its TLS certificate is not valid until {}; check this machine's clock",
         time(*.0)

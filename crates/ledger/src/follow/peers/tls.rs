@@ -115,8 +115,10 @@ fn explain_certificate(cause: &CertificateError) -> PeerFault {
     match cause {
         CertificateError::NotValidForNameContext { .. } => PeerFault::TlsName(cause.to_string()),
         CertificateError::ExpiredContext { not_after, .. } => {
-            PeerFault::TlsExpired(time(not_after))
+            PeerFault::TlsExpired(Some(time(not_after)))
         }
+        // It ends before it begins.
+        CertificateError::Expired => PeerFault::TlsExpired(None),
         CertificateError::NotValidYetContext { not_before, .. } => {
             PeerFault::TlsNotYetValid(time(not_before))
         }

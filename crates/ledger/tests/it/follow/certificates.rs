@@ -120,6 +120,11 @@ async fn an_expired_tls_certificate_has_its_own_remedy_on_either_side() {
     let error = height(&peer.ledger_toml()).await.unwrap_err();
     assert_mentions(error, &["expired at 2001-01-01", "renew the peer's certificate"]);
 
+    let never_valid = TlsCertificate { expired: true, premature: true, ..<_>::default() };
+    let peer = peer_with(never_valid);
+    let error = height(&peer.ledger_toml()).await.unwrap_err();
+    assert_mentions(error, &["expired; renew the peer's certificate"]);
+
     let peer = peer_with(TlsCertificate::default());
     let (certificate, key) = peer.organisation().client_tls_until(2001);
     let settings = with_client_tls(&peer.ledger_toml(), &certificate, &key);

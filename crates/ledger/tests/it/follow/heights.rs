@@ -13,8 +13,8 @@ use crate::build::{Ledger, transaction, write};
 
 /// At the default interval of two seconds.
 const POLLS_A_DAY: u64 = 43_200;
-/// The sockets do not show TCP's and IP's own headers: up to eight packets a poll, of 52 bytes.
-const PACKET_HEADERS: u64 = 8 * 52;
+/// The sockets do not show TCP's and IP's own headers: a real peer takes up to ten packets a poll.
+const PACKET_HEADERS: u64 = 10 * 52;
 
 fn quick(settings: String) -> String {
     settings.replace("100ms", "10ms")
