@@ -2,7 +2,7 @@
 //!
 //! Every block is checked against the one before and reduced to its effect on facts. [`Files`]
 //! reads a ledger from disk once. With the `follow` feature, `Source` follows a peer, or files as
-//! they grow. `docs/ledgers.md` specifies what each fact holds.
+//! they grow. `docs/facts.md` specifies what each fact holds.
 //!
 //! ```no_run
 //! # fn main() -> Result<(), porthole_ledger::Error> {
