@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use porthole_board::unix_seconds;
 use porthole_ledger::Position;
+use porthole_net::unix_seconds;
 use porthole_store::Store;
-use tracing::info;
+use tracing::{info, warn};
 
-use crate::Config;
 use crate::api::Api;
+use crate::config::Config;
 use crate::follow::follow;
 use crate::metrics::Metrics;
+use crate::state::SharedState;
 use crate::watch::Watch;
 
 /// Runs until `shutdown` completes, or until something needs an operator.
@@ -24,9 +25,12 @@ pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<
     let store = Arc::new(Store::open(&config.settings.store, parameters)?);
     let (height, last_hash) = store.tip()?;
 
-    let metrics = Arc::new(Metrics::new());
-    metrics.ledger_height.set(height);
-    metrics.certificate_expiry.set(source.certificate_expiry().map_or(0, unix_seconds));
+    let state = SharedState::default();
+    state.update(|state| {
+        state.ledger_height = height;
+        state.certificate_expiry = source.certificate_expiry().map(unix_seconds);
+    });
+    let metrics = Arc::new(Metrics::new(state.clone()));
     info!(
         version = env!("CARGO_PKG_VERSION"),
         height,
@@ -35,12 +39,15 @@ pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<
         "starting",
     );
 
-    let watch = Watch::new(config, key, store.clone(), metrics.clone())?;
-    let api = Api::start(config, store.clone(), metrics.clone())?;
+    config.trust.doubts.iter().for_each(|doubt| warn!("the trust file: {doubt}"));
+
+    let signer = key.map(|key| key.signer());
+    let watch = Watch::new(config, signer, store.clone(), state.clone(), metrics.clone())?;
+    let api = Api::start(config, store.clone(), state.clone(), metrics)?;
     let follower = source.follow(parameters.ledger().clone(), Position::at(height, last_hash));
     let status = follower.status.clone();
     let outcome = tokio::select! {
-        outcome = follow(follower, store, metrics) => outcome,
+        outcome = follow(follower, store, state) => outcome,
         outcome = watch.run(status) => outcome,
         () = shutdown => Ok(()),
     };

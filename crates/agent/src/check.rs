@@ -1,79 +1,49 @@
-//! Tries the whole set-up without spending gas or touching the store.
+//! Tries the whole set-up without spending gas or changing the store.
 
-use std::slice;
+use anyhow::{bail, ensure};
+use porthole_board::committee::Governance;
+use porthole_board::{BlockState, Board, Chain};
+use porthole_client::trust::UNCHECKED_CREATION;
+use porthole_files::printable_excerpt;
+use porthole_net::{Account, BlockTag, NodeEntry, Nodes, Rpc, unix_now};
+use porthole_store::{Inspection, Store};
+use porthole_wallet::{WEI_PER_ETH, check_can_send, dispute_gas};
 
-use anyhow::{Result, bail, ensure};
-use porthole_board::http::Endpoint;
-use porthole_board::{BlockTag, Board, Key, Pinned, Rpc, unix_now};
-
-use crate::Config;
 use crate::check_ledger::ledger;
-use crate::watch::{MAX_BLOCK_AGE_SECONDS, WEI_PER_ETH};
-
-/// How one check went.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    /// Nothing to do.
-    Ok,
-    /// The agent will run, but this wants attention.
-    Warning,
-    /// The agent cannot do its job.
-    Failed,
-}
-
-/// The result of one check.
-#[derive(Debug, serde::Serialize)]
-pub struct Finding {
-    /// What was checked.
-    pub check: &'static str,
-    /// How it went.
-    pub verdict: Verdict,
-    /// What was found.
-    pub detail: String,
-}
-
-pub(crate) type Outcome = Result<(Verdict, String)>;
+use crate::config::Config;
+use crate::finding::{Finding, Outcome, Verdict, unless_warned};
+use crate::watch::MAX_BLOCK_AGE_SECONDS;
 
 /// Runs every check that the earlier ones leave possible. The agent may be running meanwhile.
 pub async fn check(config: &Config) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    let mut note = |check, outcome: Outcome| {
-        let (verdict, detail) =
-            outcome.unwrap_or_else(|error| (Verdict::Failed, format!("{error:#}")));
-        findings.push(Finding { check, verdict, detail });
-    };
-    note("ledger", ledger(config).await);
-    note("api", api(config));
+    let mut findings =
+        vec![Finding::of("ledger", ledger(config).await), Finding::of("api", api(config))];
+    let (key, nodes) = (config.key(), config.nodes());
+    let account = key.as_ref().ok().and_then(|key| Some(key.as_ref()?.account()));
 
-    let mut chain = None;
-    if config.rpc().is_empty() {
-        note("rpc", Err(porthole_board::Error::NoEndpoint.into()));
-    }
-    for endpoint in config.rpc() {
-        let latest = latest_block(config, endpoint).await;
-        note("rpc", latest.map(|latest| freshness(config, endpoint, chain.insert(latest))));
-    }
-    let key = match config.key() {
-        Ok(key) => {
-            let detail = key
-                .as_ref()
-                .map_or("none: this is a read replica".into(), |key| key.account().to_string());
-            note("key", Ok((Verdict::Ok, detail)));
-            key
+    let chain = nodes.and_then(|nodes| Ok((Chain::new(Rpc::new(&nodes)?), nodes)));
+    let mut usable = None;
+    match chain {
+        Ok((chain, nodes)) => {
+            for entry in &nodes.entries {
+                let outcome = node(nodes.chain_id, entry, account.is_some()).await;
+                usable = usable.or(outcome.is_ok().then(|| chain.clone()));
+                findings.push(Finding::of("rpc", outcome));
+            }
         }
-        Err(error) => {
-            note("key", Err(error));
-            None
-        }
-    };
-    if let Some(chain) = &chain {
-        note("board", board(config, chain).await);
-        if let Some(key) = &key {
-            note("membership", membership(config, chain, key).await);
-            note("balance", balance(config, chain, key).await);
+        Err(error) => findings.push(Finding::of("rpc", Err(error))),
+    }
+    let detail = account.map_or("none: this is a read replica".into(), |key| key.to_string());
+    findings.push(Finding::of("key", key.map(|_| (Verdict::Ok, detail))));
+
+    if let Some(chain) = &usable {
+        findings.push(Finding::of("board", board(config, chain).await));
+        if let (Some(account), Ok(state)) = (account, chain.at(BlockTag::Latest, &[]).await) {
+            findings.push(Finding::of("membership", membership(config, &state, account).await));
+            findings.push(Finding::of("balance", balance(config, chain, &state, account).await));
         }
     }
+    findings.push(Finding::of("store", store(config)));
     findings
 }
 
@@ -82,61 +52,79 @@ fn api(config: &Config) -> Outcome {
     let scheme = if api.tls()?.is_some() { "https" } else { "http" };
     Ok(match api.clients.len() {
         0 => (Verdict::Warning, "no clients are listed, so no proof will be served".into()),
-        clients => (Verdict::Ok, format!("{scheme}://{}, clients: {clients}", api.listen)),
-    })
-}
-
-async fn latest_block(config: &Config, endpoint: &Endpoint) -> Result<Pinned> {
-    Ok(Rpc::new(slice::from_ref(endpoint), config.trust.chain_id)?.at(BlockTag::Latest).await?)
-}
-
-fn freshness(config: &Config, endpoint: &Endpoint, chain: &Pinned) -> (Verdict, String) {
-    let head = chain.head();
-    let detail =
-        format!("{endpoint} serves chain {}, at block {}", config.trust.chain_id, head.number);
-    match unix_now().abs_diff(head.timestamp) {
-        0..=MAX_BLOCK_AGE_SECONDS => (Verdict::Ok, detail),
-        gap => (
-            Verdict::Warning,
-            format!("{detail}, {gap} s from this clock: the node lags or the clock is wrong"),
+        clients => unless_warned(
+            format!("{scheme}://{}, clients: {clients}", api.listen),
+            api.warnings(&config.trust.parameters),
         ),
-    }
-}
-
-async fn board(config: &Config, chain: &Pinned) -> Outcome {
-    let board = Board::new(chain, config.trust.board);
-    board.check(&config.trust.parameters).await?;
-    let detail = format!("{} has the trust file's parameters", config.trust.board);
-    Ok(match board.segment(board.current_segment().await?).await?.is_disputed() {
-        true => (Verdict::Warning, format!("{detail}, but a dispute has halted it")),
-        false => (Verdict::Ok, detail),
     })
 }
 
-async fn membership(config: &Config, chain: &Pinned, key: &Key) -> Outcome {
-    let members = Board::new(chain, config.trust.board).committee().await?.members().await?;
-    let Some(member) = members.iter().find(|member| member.key == key.account()) else {
-        bail!("{} is not on the committee", key.account());
+fn store(config: &Config) -> Outcome {
+    let path = &config.settings.store;
+    let found = match Store::inspect(path, &config.trust.parameters)? {
+        Inspection::Absent => "will be made".into(),
+        Inspection::InUse => "is in use, as by a running agent".into(),
+        Inspection::Holds { height } => format!("holds {height} blocks"),
     };
-    Ok((
-        Verdict::Ok,
-        format!("{}, one of {}", porthole_files::excerpt(&member.mspId), members.len()),
+    Ok((Verdict::Ok, format!("{} {found}", path.display())))
+}
+
+async fn node(chain_id: u64, entry: &NodeEntry, has_to_send: bool) -> Outcome {
+    let rpc = Rpc::new(&Nodes::new(chain_id, [entry.clone()]))?;
+    let head = *rpc.at(BlockTag::Latest).await?.head();
+    if has_to_send && let Err(error) = check_can_send(&rpc).await {
+        bail!("no dispute could be sent through this node: {error}");
+    }
+    let gap = Some(unix_now().abs_diff(head.timestamp)).filter(|&gap| gap > MAX_BLOCK_AGE_SECONDS);
+    Ok(unless_warned(
+        format!("{} serves chain {chain_id}, at block {}", entry.url, head.number),
+        gap.map(|gap| {
+            format!("that is {gap} s from this clock: the node lags or the clock is wrong")
+        }),
     ))
 }
 
-async fn balance(config: &Config, chain: &Pinned, key: &Key) -> Outcome {
-    let (wei, ethereum) = (chain.balance(key.account()).await?, &config.settings.ethereum);
+async fn board(config: &Config, chain: &Chain) -> Outcome {
+    let trust = &config.trust;
+    let (state, creation_checked) = trust.open_board(chain).await?;
+    let segment = Board::new(&state, trust.board).current_segment().await?;
+    let halted = segment.first_disputed.map(|_| "a dispute has halted it".to_owned());
+    let unchecked = (!creation_checked).then(|| UNCHECKED_CREATION.to_owned());
+    Ok(unless_warned(
+        format!("{} has the trust file's parameters", trust.board),
+        halted.into_iter().chain(unchecked).chain(trust.doubts.clone()),
+    ))
+}
+
+async fn membership(config: &Config, state: &BlockState, account: Account) -> Outcome {
+    let committee = Board::new(state, config.trust.board).committee();
+    let (members, governance) = tokio::try_join!(committee.members(), committee.governance())?;
+    let Some(member) = members.iter().find(|member| member.key == account) else {
+        bail!("{account} is not on the committee");
+    };
+    Ok(unless_warned(
+        format!("{}, one of {}", printable_excerpt(&member.msp_id), members.len()),
+        Governance::veto_warning(governance.threshold.into(), members.len()),
+    ))
+}
+
+async fn balance(config: &Config, chain: &Chain, state: &BlockState, account: Account) -> Outcome {
+    let ethereum = &config.settings.ethereum;
+    let (wei, gas) =
+        tokio::try_join!(state.block().balance(account), dispute_gas(chain.rpc(), account))?;
     let (eth, low) = (wei as f64 / WEI_PER_ETH, ethereum.low_balance_eth);
-    let (account, reserve) = (key.account(), ethereum.dispute_reserve_eth);
+    let (reserve, cost) = (ethereum.reserve_eth(gas), ethereum.dispute_cost_eth(gas));
     ensure!(
         eth > reserve,
-        "{account} has {eth:.4} ETH; send it more than `dispute_reserve_eth`, {reserve}"
+        "{account} has {eth:.4} ETH; send it more than `dispute_reserve_eth`, {reserve:.4}"
     );
-    Ok(if chain.head().base_fee > ethereum.ceilings().routine {
-        (Verdict::Warning, format!("{eth:.4} ETH, but the base fee is above `max_fee_gwei`"))
-    } else if eth < low {
-        (Verdict::Warning, format!("{eth:.4} ETH is below `low_balance_eth`, {low}"))
-    } else {
-        (Verdict::Ok, format!("{eth:.4} ETH"))
-    })
+    let warnings = [
+        (state.head().base_fee > ethereum.ceilings().routine)
+            .then(|| "the base fee is above `max_fee_gwei`".into()),
+        (eth < low).then(|| format!("that is below `low_balance_eth`, {low}")),
+        (reserve < cost).then(|| {
+            format!("`dispute_reserve_eth` is below the {cost:.4} that a dispute needs at `max_fee_gwei`")
+        }),
+    ];
+    Ok(unless_warned(format!("{eth:.4} ETH"), warnings.into_iter().flatten()))
 }

@@ -8,7 +8,7 @@ use porthole_proof::LedgerKind;
 use porthole_store::{Inspection, Store};
 
 use crate::Config;
-use crate::check::{Outcome, Verdict};
+use crate::finding::{Outcome, Verdict};
 
 const EXPIRY_WARNING: Duration = Duration::from_secs(30 * 24 * 3600);
 

@@ -1,25 +1,27 @@
 //! The agent's one settings file. `agent.toml` beside this source documents every setting.
 
 use std::net::SocketAddr;
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use porthole_board::http::Endpoint;
-use porthole_board::{FeeCeilings, Key, KeySource, Trust};
-use porthole_files::{FileError, beside, check_format, read_toml, trimmed};
+use porthole_client::trust::Trust;
+use porthole_files::{FileError, beside, check_format, duration, read_toml, trimmed};
 use porthole_ledger::{Source, SourceConfig};
+use porthole_net::{NodeEntry, Nodes};
+use porthole_wallet::{FeeCeilings, Key, KeySource, WEI_PER_ETH, WEI_PER_GWEI};
 use serde::Deserialize;
 use tracing::Level;
 
 use crate::api::ApiConfig;
-use crate::duty::Patience;
+use crate::duty::Publishing;
 
 /// A commented settings file with every default.
 pub const STARTER_CONFIG: &str = include_str!("agent.toml");
 
 const FORMAT: u32 = 1;
-const WEI_PER_GWEI: f64 = 1e9;
+const LEAST_DEFAULT_RESERVE_ETH: f64 = 0.05;
 
 /// An agent's settings, with the trust file that they name.
 #[derive(Debug)]
@@ -39,7 +41,7 @@ pub(crate) struct Settings {
     #[serde(default)]
     pub(crate) ethereum: Ethereum,
     #[serde(default)]
-    pub(crate) publishing: Patience,
+    pub(crate) publishing: Publishing,
     #[serde(default)]
     pub(crate) api: ApiConfig,
     pub(crate) metrics: Option<Metrics>,
@@ -50,17 +52,18 @@ pub(crate) struct Settings {
 #[derive(Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Ethereum {
-    rpc: Vec<Endpoint>,
+    rpc: Vec<NodeEntry>,
+    rpc_quorum: Option<NonZero<u8>>,
     key: Option<KeySource>,
-    #[serde(deserialize_with = "porthole_files::duration::deserialize")]
+    #[serde(deserialize_with = "duration::deserialize")]
     pub(crate) poll_interval: Duration,
-    #[serde(deserialize_with = "porthole_files::duration::deserialize")]
+    #[serde(deserialize_with = "duration::deserialize")]
     pub(crate) bump_after: Duration,
-    #[serde(deserialize_with = "porthole_files::duration::deserialize")]
+    #[serde(deserialize_with = "duration::deserialize")]
     pub(crate) min_gap: Duration,
     max_fee_gwei: f64,
     dispute_max_fee_gwei: f64,
-    pub(crate) dispute_reserve_eth: f64,
+    dispute_reserve_eth: Option<f64>,
     pub(crate) low_balance_eth: f64,
 }
 
@@ -68,13 +71,14 @@ impl Default for Ethereum {
     fn default() -> Self {
         Self {
             rpc: Vec::new(),
+            rpc_quorum: None,
             key: None,
             poll_interval: Duration::from_secs(2),
             bump_after: Duration::from_secs(36),
             min_gap: Duration::from_secs(10),
             max_fee_gwei: 50.0,
             dispute_max_fee_gwei: 500.0,
-            dispute_reserve_eth: 0.05,
+            dispute_reserve_eth: None,
             low_balance_eth: 0.25,
         }
     }
@@ -82,8 +86,19 @@ impl Default for Ethereum {
 
 impl Ethereum {
     pub(crate) fn ceilings(&self) -> FeeCeilings {
-        let wei = |gwei: f64| (gwei * WEI_PER_GWEI) as u128;
+        let wei = |gwei: f64| (gwei * WEI_PER_GWEI as f64) as u128;
         FeeCeilings { routine: wei(self.max_fee_gwei), urgent: wei(self.dispute_max_fee_gwei) }
+    }
+
+    /// What a dispute of `gas` costs at the highest price at which the agent attests.
+    pub(crate) fn dispute_cost_eth(&self, gas: u64) -> f64 {
+        gas as f64 * self.ceilings().routine as f64 / WEI_PER_ETH
+    }
+
+    /// The balance that is kept for a dispute of `gas`.
+    pub(crate) fn reserve_eth(&self, gas: u64) -> f64 {
+        let by_estimate = (2.0 * self.dispute_cost_eth(gas)).max(LEAST_DEFAULT_RESERVE_ETH);
+        self.dispute_reserve_eth.unwrap_or(by_estimate)
     }
 }
 
@@ -125,6 +140,7 @@ impl Config {
         settings.check().map_err(|cause| FileError::new(path, cause))?;
         settings.store = beside(path, &settings.store);
         settings.ethereum.key = settings.ethereum.key.map(|key| key.relative_to(path));
+        settings.ethereum.rpc.iter_mut().for_each(|node| node.resolve_paths(path));
         settings.api.resolve_paths(path);
         let trust = Trust::load(&beside(path, &settings.trust));
         let trust = trust.map_err(|error| FileError::new(path, format!("`trust`: {error}")))?;
@@ -141,10 +157,14 @@ impl Config {
         &self.trust
     }
 
-    /// The agent's own nodes, or else the trust file's.
-    pub fn rpc(&self) -> &[Endpoint] {
-        let own = &self.settings.ethereum.rpc;
-        if own.is_empty() { &self.trust.rpc } else { own }
+    /// The nodes in the environment, or else the agent's own, or else the trust file's.
+    pub fn nodes(&self) -> Result<Nodes> {
+        let Ethereum { rpc, rpc_quorum, .. } = &self.settings.ethereum;
+        let nodes = match rpc.is_empty() {
+            true => self.trust.nodes(),
+            false => Nodes::new(self.trust.chain_id, rpc.clone()),
+        };
+        Ok(Nodes { quorum: rpc_quorum.unwrap_or(nodes.quorum), ..nodes }.or_from_environment()?)
     }
 
     /// The member's key, or `None` for a read replica.
@@ -187,7 +207,9 @@ impl Settings {
                     .into(),
             );
         }
-        if !(self.ethereum.dispute_reserve_eth >= 0.0 && self.ethereum.low_balance_eth >= 0.0) {
+        if !(self.ethereum.dispute_reserve_eth.unwrap_or(0.0) >= 0.0
+            && self.ethereum.low_balance_eth >= 0.0)
+        {
             return Err("`dispute_reserve_eth` and `low_balance_eth` must be zero or more".into());
         }
         self.api.check()
@@ -218,13 +240,21 @@ mod tests {
     }
 
     #[test]
+    fn the_reserve_follows_the_chains_price_of_a_dispute_unless_it_is_set() {
+        let reserve = |table, gas| with(table).unwrap().ethereum.reserve_eth(gas);
+        assert_eq!([reserve("", 230_000), reserve("", 1_000_000)], [0.05, 0.1]);
+        assert_eq!(reserve("ethereum.dispute_reserve_eth = 0.01", 1_000_000), 0.01);
+    }
+
+    #[test]
     fn a_bad_setting_is_refused_by_name() {
         for (table, cause) in [
-            ("[ethereum]\nmax_fee = 3", "line 6: unknown field `max_fee`"),
+            ("[ethereum]\nmax_fee = 3", "line 6, `max_fee`: unknown field"),
             ("[ethereum]\nmax_fee_gwei = 450", "`dispute_max_fee_gwei` must be"),
             ("[ethereum]\nmax_fee_gwei = nan", "`max_fee_gwei` must be"),
             ("[ethereum]\npoll_interval = '0s'", "`poll_interval` must be"),
             ("[publishing]\ncover_after = '60'", "line 6, `cover_after`"),
+            ("[publishing]\nmissing_height_grace = '10M'", "`M` is ambiguous"),
             ("[api]\nlisten = '0.0.0.0:7700'", "is not loopback"),
             ("[api]\ntls_cert = 'c'", "`tls_cert` and `tls_key` go together"),
         ] {

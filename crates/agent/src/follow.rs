@@ -10,7 +10,7 @@ use tokio::task::spawn_blocking;
 use tokio::time::interval;
 use tracing::info;
 
-use crate::metrics::Metrics;
+use crate::state::SharedState;
 
 const MAX_BATCH: usize = 256;
 const REPORT_EVERY: Duration = Duration::from_secs(10);
@@ -19,9 +19,9 @@ const REPORT_EVERY: Duration = Duration::from_secs(10);
 pub(crate) async fn follow(
     mut follower: Follower,
     store: Arc<Store>,
-    metrics: Arc<Metrics>,
+    state: SharedState,
 ) -> Result<()> {
-    let mut progress = Progress { at: Instant::now(), height: metrics.ledger_height.get() };
+    let mut progress = Progress { at: Instant::now(), height: state.get().ledger_height };
     let (mut received, mut tick) = (Vec::new(), interval(Duration::from_millis(250)));
     loop {
         tokio::select! {
@@ -32,15 +32,19 @@ pub(crate) async fn follow(
                 // The blocks before a bad one are sound, and are kept.
                 let mut blocks = Vec::new();
                 let failure = received.drain(..).try_for_each(|block| block.map(|block| blocks.push(block)));
-                metrics.ledger_height.set(append(&store, blocks).await?);
+                let height = append(&store, blocks).await?;
+                state.update(|state| state.ledger_height = height);
                 failure?;
             }
             _ = tick.tick() => {}
         }
         let status = follower.status.borrow().clone();
-        metrics.peer_connected.set(u64::from(status.tip.is_some() && status.fault.is_none()));
-        metrics.peer_height.set(status.tip.map_or(0, |tip| tip.height));
-        progress.report(metrics.ledger_height.get(), status.tip.map(|tip| tip.height));
+        let peer_height = status.tip.map(|tip| tip.height);
+        state.update(|state| {
+            state.peer_connected = peer_height.is_some() && status.fault.is_none();
+            state.peer_height = peer_height;
+        });
+        progress.report(state.get().ledger_height, peer_height);
     }
 }
 

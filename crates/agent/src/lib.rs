@@ -11,10 +11,13 @@ mod check;
 mod check_ledger;
 mod config;
 pub mod duty;
+mod finding;
 mod follow;
 mod metrics;
+mod state;
 mod watch;
 
 pub use agent::run;
-pub use check::{Finding, Verdict, check};
+pub use check::check;
 pub use config::{Config, LogFormat, STARTER_CONFIG};
+pub use finding::{Finding, Verdict};

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use porthole_client::Error;
+use porthole_client::ReadError;
 
 use crate::output;
 
@@ -18,13 +18,19 @@ pub(crate) enum Exit {
     InvalidProof = 6,
 }
 
+/// A file that was given as a proof is not the proof that was wanted.
+#[derive(Debug, thiserror::Error)]
+#[error("invalid proof: {0}")]
+pub(crate) struct NotAProof(pub(crate) String);
+
 impl Exit {
     pub(crate) fn of(error: &anyhow::Error) -> Self {
         match error.downcast_ref() {
-            Some(Error::Collusion { .. }) => Self::Usage,
-            Some(Error::NoView(_)) => Self::NoView,
-            Some(Error::Disputed(_)) => Self::Disputed,
-            Some(Error::InvalidProof(_)) => Self::InvalidProof,
+            Some(ReadError::Collusion { .. }) => Self::Usage,
+            Some(ReadError::NoView { .. }) => Self::NoView,
+            Some(ReadError::Disputed(_)) => Self::Disputed,
+            Some(ReadError::BadEvidence(_) | ReadError::BadAnswer(_)) => Self::InvalidProof,
+            _ if error.is::<NotAProof>() => Self::InvalidProof,
             _ => Self::Failure,
         }
     }

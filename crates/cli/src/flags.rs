@@ -1,21 +1,14 @@
 //! Flags that several commands share.
 
-use std::env;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use clap::Args;
-use porthole_board::http::Endpoint;
-use porthole_board::{FeeCeilings, Key, KeySource, Rpc, Sender};
 use porthole_client::Policy;
+use porthole_net::Rpc;
+use porthole_wallet::{FeeCeilings, Key, KeySource, Sender, WEI_PER_GWEI};
 
-/// A hosted node's URL holds a secret, so it is not taken as an argument.
-const RPC_VARIABLE: &str = "PORTHOLE_RPC";
-pub(crate) const RPC_HELP: &str =
-    "Set PORTHOLE_RPC to send through another Ethereum node than the file's.";
-
-const WEI_PER_GWEI: u128 = 1_000_000_000;
 const BUMP_AFTER: Duration = Duration::from_secs(36);
 
 /// Bytes given as hex. A bare `Vec` would read to clap as a repeated flag.
@@ -52,14 +45,21 @@ pub(crate) struct PolicyFlags {
     #[arg(long, value_name = "TIME", value_parser = duration)]
     max_age: Option<Duration>,
     /// Read at Ethereum's latest block, which a reorg may undo, and not at its finalized one
-    #[arg(long)]
+    #[arg(long, group = "finality")]
     unfinalized: bool,
+    /// Read at the node's safe block, which a reorg is unlikely to undo
+    #[arg(long, group = "finality")]
+    safe: bool,
+    /// Read this many blocks before the latest
+    #[arg(long, value_name = "N", group = "finality")]
+    depth: Option<u64>,
 }
 
 impl PolicyFlags {
     pub(crate) fn policy(&self) -> Policy {
-        let policy =
-            if self.unfinalized { Policy::default().unfinalized() } else { Policy::default() };
+        let policy = if self.safe { Policy::default().safe() } else { Policy::default() };
+        let depth = self.depth.or(self.unfinalized.then_some(0));
+        let policy = depth.into_iter().fold(policy, Policy::depth);
         let policy = self.at_block.into_iter().fold(policy, Policy::at_block);
         let policy = self.collusion.into_iter().fold(policy, Policy::collusion);
         self.max_age.into_iter().fold(policy, Policy::max_age)
@@ -108,23 +108,13 @@ impl SendFlags {
         source.load().map_err(anyhow::Error::msg)
     }
 
-    pub(crate) fn sender(&self, rpc: Rpc, key: Key) -> Sender {
+    pub(crate) fn sender(&self, rpc: Rpc, key: &Key) -> Sender {
         let ceiling = u128::from(self.max_fee_gwei) * WEI_PER_GWEI;
-        Sender::new(rpc, key, FeeCeilings { routine: ceiling, urgent: ceiling }, BUMP_AFTER)
-    }
-}
-
-/// The node in the environment, or else `listed`.
-pub(crate) fn sending_rpc(listed: &[Endpoint], chain_id: u64) -> Result<Rpc> {
-    let own = env::var(RPC_VARIABLE)
-        .ok()
-        .filter(|url| !url.is_empty())
-        .map(|url| url.parse::<Endpoint>());
-    match own.transpose().map_err(|cause| anyhow!("{RPC_VARIABLE}: {cause}"))? {
-        Some(own) => Ok(Rpc::new(&[own], chain_id)?),
-        None if listed.is_empty() => {
-            Err(anyhow!("the file lists no Ethereum node; set {RPC_VARIABLE}"))
-        }
-        None => Ok(Rpc::new(listed, chain_id)?),
+        Sender::new(
+            rpc,
+            key.signer(),
+            FeeCeilings { routine: ceiling, urgent: ceiling },
+            BUMP_AFTER,
+        )
     }
 }

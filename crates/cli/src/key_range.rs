@@ -18,6 +18,6 @@ pub(crate) fn key_range(text: &str) -> Result<KeyRange, &'static str> {
 
 pub(crate) fn warn_of_wildcard(range: &KeyRange, syntax: RangeSyntax) {
     if let Some(warning) = wildcard_warning(&range.namespace, &range.key_prefix, syntax) {
-        output::note(format_args!("warning: {warning}"));
+        output::warn(warning);
     }
 }

@@ -7,7 +7,6 @@ use std::time::Duration;
 use anyhow::{Result, anyhow, bail, ensure};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use porthole_board::Trust;
 use porthole_ledger::Files;
 use porthole_proof::{KeyRange, Parameters};
 use porthole_store::{Error, Store};
@@ -42,7 +41,7 @@ impl Ledger {
     pub(crate) fn open(&self) -> Result<(Files, Parameters)> {
         let files = Files::open(&self.blocks)?;
         let parameters = match &self.trust {
-            Some(path) => Trust::load(path)?.parameters,
+            Some(path) => crate::connect::load_trust(path)?.parameters,
             None => Parameters::new(files.ledger().clone())
                 .with_scope(self.scope.clone())
                 .with_transactions(self.transactions)

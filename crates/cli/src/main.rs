@@ -1,17 +1,21 @@
 //! The `porthole` command.
 
 mod commands;
+mod connect;
 #[cfg(test)]
 mod documented;
 mod exit;
 mod fact_json;
+mod failure_json;
 mod flags;
 mod help;
 mod key_range;
 mod ledger_files;
+mod member;
 mod member_names;
 mod output;
 mod report;
+mod save;
 mod subject;
 
 use std::process::ExitCode;

@@ -1,7 +1,7 @@
 //! Everyone who is or was on the committee, for putting names to keys.
 
-use porthole_board::abi::Member;
-use porthole_board::{Account, Committee, Error, Pinned};
+use porthole_board::committee::Member;
+use porthole_board::{Account, BlockState, Committee, Error};
 use porthole_files::printable_excerpt;
 
 pub(crate) struct MemberNames {
@@ -10,7 +10,7 @@ pub(crate) struct MemberNames {
 }
 
 impl MemberNames {
-    pub(crate) async fn read(committee: &Committee<'_, Pinned>) -> Result<Self, Error> {
+    pub(crate) async fn read(committee: &Committee<'_, BlockState>) -> Result<Self, Error> {
         let (current, former) = tokio::try_join!(committee.members(), committee.former_members())?;
         Ok(Self { current, former })
     }
@@ -24,8 +24,8 @@ impl MemberNames {
         let Some(member) = self.all().find(|member| member.key == key) else {
             return key.to_string();
         };
-        let shared = self.all().any(|other| other.mspId == member.mspId && other.key != key);
-        let id = printable_excerpt(&member.mspId);
+        let shared = self.all().any(|other| other.msp_id == member.msp_id && other.key != key);
+        let id = printable_excerpt(&member.msp_id);
         if shared && self.former.contains(member) {
             format!("{id}@{:.8}", key.to_string())
         } else {

@@ -6,18 +6,21 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use porthole_client::{AgentFailure, Answer, CommitteeChange, Dispute, Error, Policy};
+use porthole_client::trust::UNCHECKED_CREATION;
+use porthole_client::{AgentFailure, CommitteeChange, Policy, Verified};
 use porthole_files::{printable, printable_excerpt};
-use porthole_proof::{Address, Claim, Fact, Hash, Proof, hex};
+use porthole_proof::{Address, Evidence, Fact, Hash, hex};
 use serde::Serialize;
 
 use crate::exit::Exit;
 use crate::fact_json::FactJson;
+use crate::failure_json::{FailureJson, ValueMismatch};
 use crate::flags::PolicyFlags;
 use crate::output::{self, rough};
 
 pub(crate) const EXIT_HELP: &str = "Exit status: 0 present, 3 proven absent, 4 no view meets the policy, \
-                                    5 disputed, 6 invalid proof, 2 usage, 1 anything else.";
+                                    5 disputed, 6 invalid proof, 2 usage, 1 anything else.\n\n\
+                                    Set PORTHOLE_RPC to use another Ethereum node than the file's.";
 /// Fabric takes no larger transaction.
 const MAX_CLEAR_VALUE_BYTES: u64 = 100 << 20;
 
@@ -32,13 +35,13 @@ pub(crate) struct Report {
     calldata: bool,
     /// Fail unless a present value, or the clear value behind a private hash, is this file's bytes
     #[arg(long, value_name = "FILE")]
-    expect_file: Option<PathBuf>,
+    pub(crate) expect_file: Option<PathBuf>,
 }
 
 /// A proof that holds.
 pub(crate) enum Proven {
-    OnBoard(Answer),
-    Offline(Proof, Hash),
+    OnBoard(Verified),
+    Offline(Evidence, Hash),
 }
 
 #[derive(Serialize)]
@@ -66,14 +69,7 @@ struct ViewJson<'a> {
     superseded_at: Option<u64>,
     committee_change: &'a Option<CommitteeChange>,
     passed_over: &'a [AgentFailure],
-}
-
-#[derive(Serialize)]
-struct FailureJson<'a> {
-    status: &'static str,
-    message: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    dispute: Option<&'a Dispute>,
+    creation_checked: bool,
 }
 
 impl Report {
@@ -95,7 +91,7 @@ impl Report {
             output::json(&proven.to_json())?;
         } else if !self.calldata {
             output::table(proven.rows().into_iter().map(|(label, text)| [label.to_owned(), text]))?;
-        } else if let Some(calldata) = proven.answer().and_then(Answer::calldata) {
+        } else if let Some(calldata) = proven.answer().and_then(Verified::calldata) {
             output::line(format_args!("0x{}", hex::encode(calldata)))?;
         } else {
             output::note("proven absent: the Solidity library checks only presence");
@@ -106,11 +102,11 @@ impl Report {
     fn check_expectation(&self, proven: &Proven) -> Result<()> {
         let (Some(path), Some(fact)) = (&self.expect_file, proven.fact()) else { return Ok(()) };
         let clear = read_value(path).with_context(|| path.display().to_string())?;
-        let matches = match proven.proof().address {
+        let matches = match proven.evidence().address() {
             Address::Private { .. } => fact.value == Hash::of(clear).0,
             _ => fact.value == clear,
         };
-        ensure!(matches, "the proven value is not the one in {}", path.display());
+        ensure!(matches, ValueMismatch(path.clone()));
         Ok(())
     }
 }
@@ -125,31 +121,32 @@ fn read_value(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn warn(answer: &Answer) {
+fn warn(answer: &Verified) {
     for failure in &answer.passed_over {
-        output::note(format_args!("warning: passed over {failure}"));
+        output::warn(format_args!("passed over {failure}"));
     }
-    if let Some(change) = &answer.committee_change {
-        output::note(format_args!("warning: {change}"));
+    answer.committee_change.iter().for_each(output::warn);
+    if !answer.creation_checked {
+        output::warn(UNCHECKED_CREATION);
     }
     if let Some(height) = answer.superseded_at {
-        output::note(format_args!(
-            "warning: there is a newer view, at height {height}, where this may have changed"
+        output::warn(format_args!(
+            "there is a newer view, at height {height}, where this may have changed"
         ));
     }
 }
 
 impl Proven {
-    fn answer(&self) -> Option<&Answer> {
+    fn answer(&self) -> Option<&Verified> {
         match self {
             Self::OnBoard(answer) => Some(answer),
             Self::Offline(..) => None,
         }
     }
 
-    fn proof(&self) -> &Proof {
+    fn evidence(&self) -> &Evidence {
         match self {
-            Self::OnBoard(Answer { proof, .. }) | Self::Offline(proof, _) => proof,
+            Self::OnBoard(Verified { evidence, .. }) | Self::Offline(evidence, _) => evidence,
         }
     }
 
@@ -161,23 +158,20 @@ impl Proven {
     }
 
     fn fact(&self) -> Option<&Fact> {
-        self.proof().claim.fact()
+        self.evidence().fact()
     }
 
     fn status(&self) -> &'static str {
-        match self.proof().claim {
-            Claim::Present(_) => "present",
-            Claim::Absent(_) => "absent",
-        }
+        if self.fact().is_some() { "present" } else { "absent" }
     }
 
     fn to_json(&self) -> ProvenJson<'_> {
         ProvenJson {
             status: self.status(),
-            fact: FactJson(&self.proof().address, self.fact()),
+            fact: FactJson(self.evidence().address(), self.fact()),
             value_hex: self.fact().map(|fact| hex::encode(&fact.value)),
             tx_id: self.fact().map(|fact| fact.tx_id.as_str()),
-            height: self.proof().height,
+            height: self.evidence().height(),
             digest: self.digest(),
             view: self.answer().map(|answer| ViewJson {
                 view: answer.view.index,
@@ -188,12 +182,13 @@ impl Proven {
                 superseded_at: answer.superseded_at,
                 committee_change: &answer.committee_change,
                 passed_over: &answer.passed_over,
+                creation_checked: answer.creation_checked,
             }),
         }
     }
 
     fn rows(&self) -> Vec<(&'static str, String)> {
-        let Proof { address, height, .. } = self.proof();
+        let (address, height) = (self.evidence().address(), self.evidence().height());
         let mut rows = vec![(self.status(), output::address(address))];
         if let Some(Fact { value, block, tx, tx_id }) = self.fact() {
             rows.push(match (address, str::from_utf8(value)) {
@@ -209,7 +204,7 @@ impl Proven {
             rows.push(("written", format!("in block {block} by transaction {tx}{id}")));
         }
         rows.push(("view", format!("height {height}, digest {}", self.digest())));
-        if let Some(Answer { view, .. }) = self.answer() {
+        if let Some(Verified { view, .. }) = self.answer() {
             let published = format!(
                 "in Ethereum block {}, {} ago",
                 view.ethereum_block,
@@ -225,18 +220,5 @@ impl Proven {
             ]);
         }
         rows
-    }
-}
-
-impl<'a> FailureJson<'a> {
-    fn new(error: &'a anyhow::Error) -> Self {
-        let (status, dispute) = match error.downcast_ref() {
-            Some(Error::NoView(_)) => ("no_view", None),
-            Some(Error::Disputed(dispute)) => ("disputed", Some(&**dispute)),
-            Some(Error::InvalidProof(_)) => ("invalid_proof", None),
-            Some(Error::OutOfScope(_)) => ("out_of_scope", None),
-            _ => ("error", None),
-        };
-        Self { status, message: format!("{error:#}"), dispute }
     }
 }

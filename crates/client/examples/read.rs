@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use porthole_client::{Address, Client, Policy};
+use porthole_client::{Address, Client, Policy, Query};
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -13,9 +13,10 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         return Err("usage: read TRUST_FILE NAMESPACE KEY".into());
     };
 
-    let client = Client::open(trust_file)?;
+    let client = Client::from_file(trust_file)?;
+    let query = Query::from(Address::state(namespace, key.as_bytes()));
     let policy = Policy::default().max_age(Duration::from_secs(2 * 3600));
-    let answer = client.get(&Address::state(namespace, key.as_bytes()), &policy).await?;
+    let answer = client.read(&query, &policy).await?;
 
     println!("height {}, endorsed by {}", answer.view.height, answer.view.endorsers.join(", "));
     match answer.fact() {

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use porthole_client::{Address, Client, Error, Policy};
+use porthole_client::{Address, Client, Policy, Query};
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -14,18 +14,17 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         return Err("usage: watch TRUST_FILE NAMESPACE KEY".into());
     };
 
-    let client = Client::open(trust_file)?;
+    let client = Client::from_file(trust_file)?;
     let address = Address::state(namespace, key.as_bytes());
+    let query = Query::from(address.clone());
     loop {
-        match client.get(&address, &Policy::default()).await {
+        match client.read(&query, &Policy::default()).await {
             Ok(answer) if answer.fact().is_some() => {
                 println!("{address} is present at height {}", answer.view.height);
                 return Ok(());
             }
             Ok(answer) => println!("still absent at height {}", answer.view.height),
-            Err(error @ (Error::NoView(_) | Error::NoAnswer(_) | Error::Ethereum(_))) => {
-                println!("{error}");
-            }
+            Err(error) if error.may_pass() => println!("{error}"),
             Err(error) => return Err(error.into()),
         }
         tokio::time::sleep(Duration::from_secs(12)).await;

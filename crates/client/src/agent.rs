@@ -1,20 +1,29 @@
-//! Asks one untrusted agent for a proof.
+//! Asks one untrusted agent for evidence.
 
 use std::time::Duration;
 
-use porthole_board::http::{self, Endpoint};
-use porthole_board::{AgentEntry, Token};
 use porthole_files::{FileError, excerpt, read_text};
-use porthole_proof::{Address, MAX_PROOF_BYTES, Proof};
+use porthole_net::http::{self, Endpoint};
+use porthole_proof::{Address, Evidence, MAX_PROOF_BYTES, Proof, Query};
+use reqwest::StatusCode;
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::AgentFailure;
+use crate::failure::{AgentFailure, AgentFault};
+use crate::trust::{AgentEntry, Token};
 
 const TIMEOUT: Duration = Duration::from_secs(20);
 const MAX_TOKEN_BYTES: usize = 4096;
 const MAX_CA_BYTES: usize = 1 << 20;
 const MAX_REFUSAL_BYTES: usize = 4096;
+
+/// Which forms of evidence the caller can take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Forms {
+    Any,
+    /// Only a [`Proof`].
+    Open,
+}
 
 pub(crate) struct Agent {
     endpoint: Endpoint,
@@ -22,9 +31,25 @@ pub(crate) struct Agent {
     token: Option<Token>,
 }
 
-#[derive(Deserialize)]
-struct Refusal {
-    message: String,
+#[derive(Default, Deserialize)]
+struct ErrorBody {
+    #[serde(default)]
+    error: Option<ErrorCode>,
+    message: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum ErrorCode {
+    UnknownRoute,
+    UnknownHeight,
+    #[serde(other)]
+    Other,
+}
+
+enum Reply {
+    Json(String),
+    Refusal(StatusCode, ErrorBody),
 }
 
 impl Agent {
@@ -44,48 +69,86 @@ impl Agent {
         Ok(Self { endpoint: entry.url.clone(), client, token })
     }
 
-    /// The proof is not verified yet.
+    /// The evidence is not verified yet.
     pub(crate) async fn fetch(
         &self,
         height: u64,
         address: &Address,
-    ) -> Result<Proof, AgentFailure> {
-        let body = self.post(height, address).await.map_err(|cause| self.failure(cause, false))?;
-        let json = str::from_utf8(&body).map_err(|_| self.invalid("the proof is not UTF-8"))?;
-        Proof::from_json(json).map_err(|error| self.invalid(error))
+        forms: Forms,
+    ) -> Result<Evidence, AgentFailure> {
+        if forms == Forms::Any {
+            let question = json!({ "height": height, "query": Query::from(address.clone()) });
+            match self.post("v2/proofs", &question).await? {
+                Reply::Json(json) => {
+                    return Evidence::from_json(&json).map_err(|error| self.invalid(error));
+                }
+                Reply::Refusal(status, body) if lacks_route(status, &body) => {}
+                Reply::Refusal(status, body) => return Err(self.refused(status, body)),
+            }
+        }
+        match self.post("v1/proofs", &json!({ "height": height, "address": address })).await? {
+            Reply::Json(json) => {
+                Proof::from_json(&json).map(Evidence::from).map_err(|error| self.invalid(error))
+            }
+            Reply::Refusal(status, body) => Err(self.refused(status, body)),
+        }
     }
 
-    async fn post(&self, height: u64, address: &Address) -> Result<Vec<u8>, String> {
+    async fn post(&self, route: &str, question: &Value) -> Result<Reply, AgentFailure> {
         let mut url = self.endpoint.url().clone();
-        url.set_path(&format!("{}/v1/proofs", url.path().trim_end_matches('/')));
-        let mut request =
-            self.client.post(url).json(&json!({ "height": height, "address": address }));
+        url.set_path(&format!("{}/{route}", url.path().trim_end_matches('/')));
+        let mut request = self.client.post(url).json(question);
         if let Some(token) = &self.token {
             request = request.bearer_auth(token.expose());
         }
-        let response = request.send().await.map_err(http::describe)?;
+        let unreachable = |cause| self.failure(cause, AgentFault::Unreachable);
+        let response = request.send().await.map_err(http::describe).map_err(unreachable)?;
         let status = response.status();
         if status.is_success() {
-            return http::read_body(response, MAX_PROOF_BYTES).await;
+            let body = http::read_body(response, MAX_PROOF_BYTES).await.map_err(unreachable)?;
+            let json = String::from_utf8(body).map_err(|_| self.invalid("the proof is not UTF-8"));
+            return json.map(Reply::Json);
         }
         let body = http::read_body(response, MAX_REFUSAL_BYTES).await.unwrap_or_default();
-        Err(match serde_json::from_slice(&body) {
-            Ok(Refusal { message }) => format!("HTTP status {status}: {message}"),
-            Err(_) => format!("HTTP status {status}"),
-        })
+        Ok(Reply::Refusal(status, serde_json::from_slice(&body).unwrap_or_default()))
+    }
+
+    fn refused(&self, status: StatusCode, body: ErrorBody) -> AgentFailure {
+        let reason = match status {
+            StatusCode::UNAUTHORIZED => AgentFault::Unauthenticated,
+            StatusCode::FORBIDDEN => AgentFault::Forbidden,
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => AgentFault::Busy,
+            _ if body.error == Some(ErrorCode::UnknownHeight) => AgentFault::Behind,
+            _ => AgentFault::Refused,
+        };
+        let message = body.message.map(|message| format!(": {message}")).unwrap_or_default();
+        self.failure(format!("HTTP status {status}{message}"), reason)
     }
 
     /// Blames the agent for a proof that does not hold.
     pub(crate) fn invalid(&self, cause: impl ToString) -> AgentFailure {
-        self.failure(cause.to_string(), true)
+        self.failure(cause.to_string(), AgentFault::InvalidProof)
     }
 
-    fn failure(&self, cause: String, invalid_proof: bool) -> AgentFailure {
+    /// For an agent that is still silent when another has answered.
+    pub(crate) fn overtaken(&self) -> AgentFailure {
+        self.failure("no answer in time".into(), AgentFault::Unreachable)
+    }
+
+    fn failure(&self, cause: String, reason: AgentFault) -> AgentFailure {
         // An agent could echo the token into the client's logs.
         let cause = match &self.token {
             Some(token) => cause.replace(token.expose(), "***"),
             None => cause,
         };
-        AgentFailure { agent: self.endpoint.to_string(), cause: excerpt(&cause), invalid_proof }
+        let (agent, invalid_proof) =
+            (self.endpoint.to_string(), reason == AgentFault::InvalidProof);
+        AgentFailure { agent, cause: excerpt(&cause), invalid_proof, reason }
     }
+}
+
+/// An agent of version 0.1, or a proxy that was set up for one, has only `/v1`.
+fn lacks_route(status: StatusCode, body: &ErrorBody) -> bool {
+    let by_proxy = [StatusCode::FORBIDDEN, StatusCode::NOT_FOUND, StatusCode::METHOD_NOT_ALLOWED];
+    body.error.map_or(by_proxy.contains(&status), |code| code == ErrorCode::UnknownRoute)
 }

@@ -3,11 +3,10 @@
 use std::fmt;
 use std::time::Duration;
 
-use alloy_sol_types::SolValue;
-use porthole_board::abi::PresenceProof;
-use porthole_proof::{Claim, Fact, Hash, Proof};
+use porthole_board::chained::presence_calldata;
+use porthole_proof::{Evidence, Fact, Hash, Proof};
 
-use crate::AgentFailure;
+use crate::failure::AgentFailure;
 
 /// A view that meets the policy.
 #[derive(Clone, Debug)]
@@ -52,7 +51,7 @@ impl fmt::Display for CommitteeChange {
     }
 }
 
-/// A verified answer.
+/// A verified answer from [`Client::get`](crate::Client::get).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Answer {
@@ -78,19 +77,45 @@ impl Answer {
     /// `abi.encode` of the `PresenceProof` that the Solidity library `LedgerFacts` takes, or `None`
     /// for a proof of absence.
     pub fn calldata(&self) -> Option<Vec<u8>> {
-        let Claim::Present(presence) = &self.proof.claim else { return None };
-        let proof = PresenceProof {
-            viewIndex: self.view.index,
-            blockHash: self.proof.block_hash.0.into(),
-            value: presence.fact.value.clone().into(),
-            blockNumber: presence.fact.block,
-            txIndex: presence.fact.tx,
-            txId: presence.fact.tx_id.clone(),
-            counter: presence.counter,
-            witness: presence.witness.into(),
-            addressesHash: presence.addresses_hash.0.into(),
-            path: self.proof.path.iter().map(|hash| hash.0.into()).collect(),
-        };
-        Some(proof.abi_encode())
+        presence_calldata(&self.proof, self.view.index)
+    }
+}
+
+/// What [`Client::read`](crate::Client::read) found, with the evidence that it has verified.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verified {
+    /// The evidence, which holds under `view`.
+    pub evidence: Evidence,
+    /// The view.
+    pub view: View,
+    /// The height of a newer view that meets the policy too. Only
+    /// [`Client::check`](crate::Client::check) can find one.
+    pub superseded_at: Option<u64>,
+    /// Set if the committee on chain is not the pinned one.
+    pub committee_change: Option<CommitteeChange>,
+    /// The agents that were passed over before one gave this evidence.
+    pub passed_over: Vec<AgentFailure>,
+    /// Whether the board is known to have been created from Porthole's code. If not, whoever
+    /// deployed it is trusted too.
+    pub creation_checked: bool,
+}
+
+impl Verified {
+    /// What the address holds, or `None` if it is proven to hold nothing.
+    pub fn fact(&self) -> Option<&Fact> {
+        self.evidence.fact()
+    }
+
+    /// As [`Answer::calldata`].
+    pub fn calldata(&self) -> Option<Vec<u8>> {
+        presence_calldata(self.evidence.as_proof()?, self.view.index)
+    }
+
+    /// `None` if the evidence is of a form that an [`Answer`] cannot hold.
+    pub(crate) fn into_answer(self) -> Option<Answer> {
+        let Self { view, superseded_at, committee_change, passed_over, .. } = self;
+        let proof = self.evidence.as_proof()?.clone();
+        Some(Answer { proof, view, superseded_at, committee_change, passed_over })
     }
 }

@@ -1,235 +1,196 @@
-//! Which view to believe. It is public only so that the simulation can run it on any chain state.
+//! Which view to believe: a pure function of what was read from the board.
+//!
+//! `docs/view-choice.md` gives the rules in words, and `fixtures/view-choice.json` has cases for any
+//! other implementation to run.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
-use porthole_board::abi::{Progress, Survey};
-use porthole_board::{Account, Board, ChainState, Trust};
-use porthole_proof::Hash;
+use porthole_board::history::{MemberRecord, SegmentRecord};
+use porthole_board::{Progress, Survey};
+use serde::Deserialize;
 
-use crate::{CounterClaim, Dispute, Error, Policy, View};
+use crate::no_view::NoView;
 
-const MAX_ROTATIONS: usize = 16;
-
-/// The board as it bears on one policy, found free of disputes.
-pub struct Choice<'a, S> {
-    trust: &'a Trust,
-    policy: &'a Policy,
-    board: Board<'a, S>,
-    keys: Vec<Account>,
-    survey: Survey,
-    needed: usize,
-    now: u64,
+/// What a policy demands.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Demand {
+    /// How many pinned members must endorse: at least one, and at most all.
+    pub(crate) needed: usize,
+    pub(crate) at_block: Option<u64>,
+    pub(crate) max_age: Option<Duration>,
 }
 
-impl<'a, S: ChainState> Choice<'a, S> {
-    /// Reads disputes at `latest`, and views and endorsements at `settled`.
-    pub async fn read(
-        trust: &'a Trust,
-        policy: &'a Policy,
-        settled: &'a S,
-        latest: &S,
-        now: u64,
-    ) -> Result<Self, Error> {
-        let (keys, at_block) = (trust.keys(), policy.at_block.unwrap_or(u64::MAX));
-        let needed = policy.needed(keys.len())?;
-        let (board, newest_board) =
-            (Board::new(settled, trust.board), Board::new(latest, trust.board));
-        let (survey, newest) =
-            tokio::join!(board.survey(&keys, at_block), newest_board.survey(&keys, at_block));
+/// What was read from the board. Every list of members is in the trust file's order.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Reading {
+    /// The reader's clock.
+    pub(crate) now: u64,
+    /// The pinned members' names.
+    pub(crate) members: Vec<String>,
+    /// The board at the latest block, which is read for disputes.
+    pub(crate) latest: Survey,
+    /// The board at the block that counts as final, if it existed by then.
+    pub(crate) settled: Option<Survey>,
+    /// A record of each segment up to the settled one.
+    #[serde(default)]
+    pub(crate) history: Vec<SegmentRecord>,
+    /// The heights of the views in [`Candidate`], by index.
+    #[serde(default)]
+    pub(crate) heights: BTreeMap<u32, u64>,
+}
 
-        let newest = newest?;
-        if newest.viewsInRange == 0 {
-            return Err(no_view(match policy.at_block {
-                Some(block) => format!("none had been published by Ethereum block {block}"),
-                None => "none has been published".into(),
-            }));
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Rejection {
+    Disputed {
+        view: u32,
+    },
+    NoView(NoView),
+    /// No real board reads so.
+    Inconsistent(&'static str),
+}
+
+impl From<NoView> for Rejection {
+    fn from(reason: NoView) -> Self {
+        Self::NoView(reason)
+    }
+}
+
+/// The views whose heights decide the choice.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Candidate {
+    /// The newest view that enough pinned keys endorse.
+    pub(crate) newest: u32,
+    /// The newest that enough members endorse, counting the keys that they have rotated out.
+    pub(crate) reached: u32,
+}
+
+/// A view that meets the policy.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Chosen {
+    pub(crate) view: u32,
+    pub(crate) height: u64,
+    /// How long ago it was last current, if enough members say.
+    pub(crate) age: Option<Duration>,
+    pub(crate) endorsers: Vec<String>,
+}
+
+/// The newest view that meets the demand.
+pub(crate) fn choose(reading: &Reading, demand: Demand) -> Result<Chosen, Rejection> {
+    let Candidate { newest, reached } = reading.candidate(demand)?;
+    let chosen = reading.vouched_for(newest, demand)?;
+    let closed = reading.history.iter().take(reading.settled(demand)?.segment.id as usize);
+    let before = closed.filter_map(|record| height_reached(record, demand.needed));
+    let (height, reached) = (chosen.height, before.fold(reading.height(reached)?, u64::max));
+    if height < reached {
+        return Err(NoView::WentBack { height, reached }.into());
+    }
+    Ok(chosen)
+}
+
+impl Reading {
+    /// The settled survey, unless there is no view in range or that range is disputed.
+    pub(crate) fn settled(&self, demand: Demand) -> Result<&Survey, Rejection> {
+        let latest = &self.latest;
+        if let Some(block) = demand.at_block.filter(|&block| block > latest.block) {
+            return Err(NoView::BlockNotReached { block, latest: latest.block }.into());
         }
-        if newest.segment.taintedFrom < newest.viewsInRange {
-            return Err(Error::Disputed(evidence(trust, &newest_board, &newest).await?.into()));
+        let newest = latest.newest_in_range.ok_or(match demand.at_block {
+            Some(block) => NoView::NonePublishedBy { block },
+            None => NoView::NonePublished,
+        })?;
+        if let Some(view) = latest.segment.first_disputed.filter(|&view| view <= newest) {
+            return Err(Rejection::Disputed { view });
         }
-        let survey = match survey {
-            Err(porthole_board::Error::NoContract(_)) => {
-                return Err(no_view("the board is not final yet"));
-            }
-            survey => survey?,
+        let settled = self.settled.as_ref().ok_or(NoView::BoardNotFinal)?;
+        if settled.block > latest.block {
+            return Err(Rejection::Inconsistent("the latest block is behind the final one"));
+        }
+        if settled.newest_in_range.is_none() || settled.segment.id != latest.segment.id {
+            return Err(NoView::SegmentNotFinal.into());
+        }
+        Ok(settled)
+    }
+
+    pub(crate) fn candidate(&self, demand: Demand) -> Result<Candidate, Rejection> {
+        let (settled, needed) = (self.settled(demand)?, demand.needed);
+        let in_range = |endorsed: Vec<u32>| {
+            let view = nth_highest(endorsed, needed).min(settled.newest_in_range);
+            view.filter(|&view| view >= settled.segment.first)
         };
-        if survey.blockNumber > newest.blockNumber {
-            return Err(Error::Ethereum(
-                "the node's latest block is behind its finalized one".into(),
-            ));
-        }
-        if survey.viewsInRange == 0 || survey.segmentId != newest.segmentId {
-            return Err(no_view("no view of the board's current segment is final yet"));
-        }
-        // A slow clock must not make a view look younger than the chain knows it to be.
-        let now = now.max(newest.timestamp);
-        Ok(Self { trust, policy, board, keys, survey, needed, now })
+        let by_pinned_keys = settled.progress.iter().filter_map(|progress| progress.endorsed);
+        let newest = in_range(by_pinned_keys.collect()).ok_or_else(|| {
+            let silent = self.names(settled, |progress| progress.endorsed.is_none());
+            NoView::TooFewEndorsements { needed, silent }
+        })?;
+
+        let record = self.history.get(settled.segment.id as usize);
+        let record = record.ok_or(Rejection::Inconsistent("a segment has no record"))?;
+        let by_any_key = settled.progress.iter().zip(&record.members).filter_map(|(now, past)| {
+            now.endorsed.max(past.by_earlier_keys.map(|endorsed| endorsed.view))
+        });
+        Ok(Candidate { newest, reached: in_range(by_any_key.collect()).unwrap_or(newest) })
     }
 
-    /// The newest view that meets the policy.
-    pub async fn newest(&self) -> Result<View, Error> {
-        let Survey { progress, segment, viewsInRange, .. } = &self.survey;
-        let ends = progress.iter().map(|progress| progress.endorsedEnd);
-        let end = nth_highest(ends, self.needed).unwrap_or(0).min(*viewsInRange);
-        if end <= segment.first {
-            let silent = self.names(|progress| !progress.endorses(segment.first)).join(", ");
-            let needed = self.needed;
-            return Err(no_view(format!(
-                "none has {needed} endorsements; nothing yet from {silent}"
-            )));
-        }
-        let view = self.fresh_view(end - 1).await?;
-        self.refuse_rollback(&view).await?;
-        Ok(view)
+    /// What the members say of a view that enough of them endorse, if it is fresh enough.
+    pub(crate) fn vouched_for(&self, view: u32, demand: Demand) -> Result<Chosen, Rejection> {
+        let (settled, height) = (self.settled(demand)?, self.height(view)?);
+        let claims = settled.progress.iter().filter_map(|progress| progress.current_at(view));
+        let age = nth_highest(claims.collect(), demand.needed).map(|time| self.since(time));
+        check_age(height, age, demand.max_age)?;
+        let endorsers = self.names(settled, |progress| progress.endorses(view));
+        Ok(Chosen { view, height, age, endorsers })
     }
 
-    /// The view at `height`, if it is `newest` or an earlier one that `newest` is chained on.
-    pub async fn at_height(&self, height: u64, newest: &View) -> Result<View, Error> {
-        match self.board.find_by_height(self.survey.segmentId, height).await? {
-            Some(index) if index <= newest.index => self.fresh_view(index).await,
-            Some(_) => {
-                Err(no_view(format!("the one at height {height} is too new or lacks endorsements")))
-            }
-            None if height > newest.height => {
-                Err(no_view(format!("there is none yet at height {height}")))
-            }
-            None => Err(Error::InvalidProof(match self.survey.segmentId {
-                0 => format!("the board has no view at height {height}"),
-                _ => format!(
-                    "the board has had no view at height {height} since it resumed; to check a proof \
-                     from before, read at an Ethereum block of that time (--at-block)"
-                ),
-            })),
-        }
+    /// A slow clock must not make a view look younger than the chain knows it to be.
+    pub(crate) fn since(&self, time: u64) -> Duration {
+        Duration::from_secs(self.now.max(self.latest.timestamp).saturating_sub(time))
     }
 
-    async fn fresh_view(&self, index: u32) -> Result<View, Error> {
-        let stored = self.board.view(index).await?;
-        let claims = self.survey.progress.iter().filter_map(|progress| progress.current_at(index));
-        let ago = |time| Duration::from_secs(self.now.saturating_sub(time));
-        let view = View {
-            index,
-            height: stored.height,
-            digest: Hash(stored.digest.0),
-            ethereum_block: stored.blockNumber,
-            published_ago: ago(stored.timestamp),
-            age: nth_highest(claims, self.needed).map(ago),
-            endorsers: self.names(|progress| progress.endorses(index)),
-        };
-        let height = view.height;
-        match (self.policy.max_age, view.age) {
-            (Some(_), None) => {
-                Err(no_view(format!("too few members say when height {height} was current")))
-            }
-            (Some(limit), Some(age)) if age > limit => Err(no_view(format!(
-                "height {height} was last known to be current {} s ago, and the limit is {} s",
-                age.as_secs(),
-                limit.as_secs()
-            ))),
-            _ => Ok(view),
-        }
+    pub(crate) fn names(&self, survey: &Survey, wanted: impl Fn(&Progress) -> bool) -> Vec<String> {
+        let members = self.members.iter().zip(&survey.progress);
+        members.filter(|(_, progress)| wanted(progress)).map(|(name, _)| name.clone()).collect()
     }
 
-    /// A segment may start at any height, and an honest member's endorsement of the tip also covers
-    /// the true but old views before it. So dishonest members could dispute, resume, republish an
-    /// old state and endorse only that. A height that met the policy in an earlier segment was
-    /// reached, whatever became of its view.
-    async fn refuse_rollback(&self, view: &View) -> Result<(), Error> {
-        for id in (0..self.survey.segmentId).rev() {
-            let (segment, mut ends) = (self.board.segment(id).await?, Vec::new());
-            for (&key, progress) in self.keys.iter().zip(self.board.progress(id, &self.keys).await?)
-            {
-                ends.extend(self.seat_end(key, progress.endorsedEnd, id, segment.first).await?);
-            }
-            let vouching = self.needed.min(ends.len());
-            let mut end = nth_highest(ends.into_iter(), vouching).unwrap_or(0);
-            // On the word of one member, or of too few, an invented height would refuse for ever.
-            if vouching < self.needed.max(2) {
-                end = end.min(segment.taintedFrom);
-            }
-            if end <= segment.first {
-                continue;
-            }
-            let (height, reached) = (view.height, self.board.view(end - 1).await?.height);
-            if height < reached {
-                return Err(no_view(format!(
-                    "the board has gone back to height {height} from {reached}"
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    /// How far a key, or an earlier holder of its seat, endorsed the closed segment that starts at
-    /// view `first`. Otherwise the rotation that follows a dispute would wipe out what was agreed.
-    /// `None` if the seat came too late to take part.
-    async fn seat_end(
-        &self,
-        mut key: Account,
-        mut end: u32,
-        segment: u32,
-        first: u32,
-    ) -> Result<Option<u32>, Error> {
-        for _ in 0..MAX_ROTATIONS {
-            if end > 0 {
-                return Ok(Some(end));
-            }
-            let tenure = self.board.committee().await?.tenure(key).await?;
-            if tenure.joinedAt <= first {
-                return Ok(Some(0));
-            }
-            if tenure.predecessor.is_zero() {
-                break;
-            }
-            key = tenure.predecessor;
-            end = self.board.progress(segment, &[key]).await?[0].endorsedEnd;
-        }
-        Ok(None)
-    }
-
-    fn names(&self, wanted: impl Fn(&Progress) -> bool) -> Vec<String> {
-        names(self.trust, &self.survey, wanted)
+    fn height(&self, view: u32) -> Result<u64, Rejection> {
+        self.heights.get(&view).copied().ok_or(Rejection::Inconsistent("a view is missing"))
     }
 }
 
-fn no_view(reason: impl Into<String>) -> Error {
-    Error::NoView(reason.into())
+pub(crate) fn check_age(
+    height: u64,
+    age: Option<Duration>,
+    limit: Option<Duration>,
+) -> Result<(), NoView> {
+    match (age, limit) {
+        (None, Some(_)) => Err(NoView::AgeUnknown { height }),
+        (Some(age), Some(limit)) if age > limit => Err(NoView::TooOld { height, age, limit }),
+        _ => Ok(()),
+    }
 }
 
-fn names(trust: &Trust, survey: &Survey, wanted: impl Fn(&Progress) -> bool) -> Vec<String> {
-    let members = trust.members.iter().zip(&survey.progress);
-    members
-        .filter(|(_, progress)| wanted(progress))
-        .map(|(member, _)| trust.name_of(member.address))
-        .collect()
+/// The height that the ledger is known to have reached in a closed segment.
+///
+/// A segment may start at any height, and an honest member's endorsement of the tip also covers the
+/// true but old views before it. So dishonest members could dispute, resume, republish an old state
+/// and endorse only that. But a height that met the policy was reached, whatever became of its view.
+fn height_reached(record: &SegmentRecord, needed: usize) -> Option<u64> {
+    let took_part = |member: &&MemberRecord| !member.joined_late || member.height().is_some();
+    let heights: Vec<_> =
+        record.members.iter().filter(took_part).map(MemberRecord::height).collect();
+    let vouching = needed.min(heights.len());
+    let height = nth_highest(heights, vouching).flatten();
+    // On the word of one member, or of too few, an invented height would refuse for ever.
+    if vouching < needed.max(2) { height.min(record.untainted_height) } else { height }
 }
 
 /// The value that at least `n` of `values` reach.
-fn nth_highest<T: Ord>(values: impl Iterator<Item = T>, n: usize) -> Option<T> {
-    let mut values: Vec<T> = values.collect();
+fn nth_highest<T: Ord>(mut values: Vec<T>, n: usize) -> Option<T> {
     values.sort_unstable();
     values.into_iter().nth_back(n.checked_sub(1)?)
 }
 
-async fn evidence(
-    trust: &Trust,
-    board: &Board<'_, impl ChainState>,
-    survey: &Survey,
-) -> Result<Dispute, Error> {
-    let index = survey.segment.taintedFrom;
-    let (view, first, recent) = tokio::try_join!(
-        board.view(index),
-        board.first_dispute_of(index),
-        board.recent_disputes()
-    )?;
-    let later = recent.iter().filter(|dispute| dispute.viewIndex == index && **dispute != first);
-    let claims = [&first].into_iter().chain(later);
-    Ok(Dispute {
-        height: view.height,
-        digest: Hash(view.digest.0),
-        endorsers: names(trust, survey, |progress| progress.endorses(index)),
-        claims: claims
-            .map(|dispute| CounterClaim::new(dispute, trust.name_of(dispute.reporter)))
-            .collect(),
-    })
-}
+#[cfg(test)]
+#[path = "choice_tests.rs"]
+mod tests;

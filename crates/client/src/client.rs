@@ -1,188 +1,224 @@
-//! The verified read, from the board to a checked proof.
+//! The verified read, from the board to checked evidence.
 
 use std::path::Path;
 use std::time::Duration;
 
-use porthole_board::{Account, BlockTag, Board, Committee, Pinned, Rpc, Trust, unix_now};
-use porthole_proof::{Address, Proof};
+use porthole_board::Chain;
+use porthole_net::{Rpc, unix_now};
+use porthole_proof::{Address, Evidence, Proof, Query};
 use tokio::sync::OnceCell;
+use tokio::time::{Instant, timeout};
 
-use crate::agent::Agent;
-use crate::choice::Choice;
-use crate::{Answer, CommitteeChange, Error, Policy, View, error};
+use crate::agent::{Agent, Forms};
+use crate::agents::first_sound;
+use crate::answer::{Answer, Verified, View};
+use crate::blocks::Blocks;
+use crate::choice::check_age;
+use crate::error::Error;
+use crate::failure::AgentFailure;
+use crate::gather::{Found, ViewFinder};
+use crate::no_view::NoView;
+use crate::policy::Policy;
+use crate::read_error::{BadEvidence, ReadError, from_board};
+use crate::trust::Trust;
 
 /// Bounds all the reads of the board for one answer, however many a node draws them out to.
 const BOARD_TIMEOUT: Duration = Duration::from_secs(60);
 
-/// Reads one ledger through its board. Keep it: it reuses its connections, and caches no answers.
-/// Its methods need a tokio runtime.
+/// Reads one ledger through its board. Its methods need a tokio runtime.
+///
+/// Keep it: it reuses its connections and what cannot change on the board, so that a later read
+/// takes two round trips to Ethereum. It caches no answers.
 pub struct Client {
-    trust: Trust,
-    rpc: Rpc,
+    chain: Chain,
+    finder: ViewFinder,
     agents: Vec<Agent>,
     /// Set once the board has been checked against the trust file.
-    committee: OnceCell<Account>,
+    creation_checked: OnceCell<bool>,
 }
 
-/// What the board says for one read.
-struct Reading {
-    view: View,
-    superseded_at: Option<u64>,
-    committee_change: Option<CommitteeChange>,
+/// A view, and when its age was worked out.
+struct Timed {
+    found: Found,
+    at: Instant,
 }
 
 impl Client {
     /// Reads a trust file. Makes no connection yet.
-    pub fn open(trust_file: impl AsRef<Path>) -> Result<Self, Error> {
+    pub fn from_file(trust_file: impl AsRef<Path>) -> Result<Self, ReadError> {
         let trust = Trust::load(trust_file.as_ref());
-        Self::new(trust.map_err(|error| Error::Settings(error.to_string()))?)
+        Self::try_from(trust.map_err(|error| ReadError::Settings(error.to_string()))?)
     }
 
-    #[doc(hidden)]
-    pub fn new(trust: Trust) -> Result<Self, Error> {
-        let agents = trust.agents.iter().map(Agent::new).collect::<Result<_, _>>();
-        Ok(Self {
-            rpc: Rpc::new(&trust.rpc, trust.chain_id)?,
-            agents: agents.map_err(Error::Settings)?,
-            committee: OnceCell::new(),
-            trust,
-        })
+    /// Takes a trust file's text. Any paths in it are relative to the working directory.
+    pub fn from_toml(trust: &str) -> Result<Self, ReadError> {
+        Self::try_from(Trust::parse(trust).map_err(ReadError::Settings)?)
+    }
+
+    /// Answers `query` under the newest view that meets `policy`.
+    ///
+    /// Agents are asked in the trust file's order until one gives sound evidence. One that is silent
+    /// for a second does not hold up the next. The view's age is judged as the answer is returned.
+    pub async fn read(&self, query: &Query, policy: &Policy) -> Result<Verified, ReadError> {
+        match query {
+            Query::Address(address) => self.read_address(address, policy, Forms::Any).await,
+            _ => Err(ReadError::Settings("this client cannot make that kind of query".into())),
+        }
+    }
+
+    /// Checks saved evidence against the board's view at its own height, which must meet `policy`.
+    ///
+    /// Whoever gave it to you chose its address and height. Check the first, and look at
+    /// [`Verified::superseded_at`] or set a [`Policy::max_age`] if the second matters.
+    pub async fn check(&self, evidence: Evidence, policy: &Policy) -> Result<Verified, ReadError> {
+        self.check_parameters(&evidence).map_err(ReadError::BadEvidence)?;
+        let timed = self.find(policy, Some(evidence.height())).await?;
+        self.check_under(&evidence, &timed.found.view).map_err(ReadError::BadEvidence)?;
+        Ok(self.conclude(timed, policy, evidence, Vec::new())?)
     }
 
     /// The newest view that meets `policy`.
-    pub async fn view(&self, policy: &Policy) -> Result<View, Error> {
-        Ok(self.read_board(policy, None).await?.view)
+    pub async fn newest_view(&self, policy: &Policy) -> Result<View, ReadError> {
+        Ok(self.find(policy, None).await?.aged(policy)?.view)
     }
 
-    /// Proves what `address` holds, or that it holds nothing, under the newest view that meets
-    /// `policy`. Agents are asked in the trust file's order until one gives a sound proof.
+    /// [`from_file`](Self::from_file), with the coarser error.
+    pub fn open(trust_file: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self::from_file(trust_file)?)
+    }
+
+    /// [`newest_view`](Self::newest_view), with the coarser error.
+    pub async fn view(&self, policy: &Policy) -> Result<View, Error> {
+        Ok(self.newest_view(policy).await?)
+    }
+
+    /// [`read`](Self::read) for one address, as a [`Proof`]. An agent gives no proof of absence in
+    /// that form to a token for which it hides absence.
     pub async fn get(&self, address: &Address, policy: &Policy) -> Result<Answer, Error> {
-        if !self.trust.parameters.covers(address) {
-            return Err(Error::OutOfScope(address.clone()));
+        answer(self.read_address(address, policy, Forms::Open).await?)
+    }
+
+    /// [`check`](Self::check) for a [`Proof`].
+    pub async fn verify(&self, proof: Proof, policy: &Policy) -> Result<Answer, Error> {
+        answer(self.check(proof.into(), policy).await?)
+    }
+
+    async fn read_address(
+        &self,
+        address: &Address,
+        policy: &Policy,
+        forms: Forms,
+    ) -> Result<Verified, ReadError> {
+        if !self.finder.trust().parameters.covers(address) {
+            return Err(ReadError::OutOfScope(address.clone()));
         }
         if self.agents.is_empty() {
-            return Err(Error::Settings("the trust file lists no `agents` to ask".into()));
+            return Err(ReadError::Settings("the trust file lists no `agents` to ask".into()));
         }
-        let reading = self.read_board(policy, None).await?;
-        let mut passed_over = Vec::new();
-        for agent in &self.agents {
-            let proof = agent.fetch(reading.view.height, address).await.and_then(|proof| {
-                if proof.address != *address {
-                    return Err(agent.invalid("the proof is about another address"));
-                }
-                self.check(&proof, &reading.view).map_err(|cause| agent.invalid(cause))?;
-                Ok(proof)
-            });
-            match proof {
-                Ok(proof) => return Ok(Answer { passed_over, ..reading.answer(proof) }),
-                Err(failure) => passed_over.push(failure),
-            }
-        }
-        if passed_over.iter().any(|failure| failure.invalid_proof) {
-            return Err(Error::InvalidProof(error::list(&passed_over)));
-        }
-        Err(Error::NoAnswer(passed_over))
-    }
-
-    /// Checks a saved proof against the board's view at the proof's own height, which must meet
-    /// `policy`.
-    ///
-    /// Whoever gave you the proof chose its address and height. Check the first, and look at
-    /// [`Answer::superseded_at`] or set a [`Policy::max_age`] if the second matters.
-    pub async fn verify(&self, proof: Proof, policy: &Policy) -> Result<Answer, Error> {
-        self.check_parameters(&proof).map_err(Error::InvalidProof)?;
-        let reading = self.read_board(policy, Some(proof.height)).await?;
-        self.check(&proof, &reading.view).map_err(Error::InvalidProof)?;
-        Ok(reading.answer(proof))
+        let timed = self.find(policy, None).await?;
+        let view = &timed.found.view;
+        let (evidence, passed_over) = first_sound(&self.agents, |agent| async move {
+            let evidence = agent.fetch(view.height, address, forms).await?;
+            let checked = match evidence.address() == address {
+                true => self.check_under(&evidence, view),
+                false => Err(BadEvidence::OtherQuery),
+            };
+            checked.map(|()| evidence).map_err(|cause| agent.invalid(cause))
+        })
+        .await?;
+        Ok(self.conclude(timed, policy, evidence, passed_over)?)
     }
 
     /// A true digest binds the parameters and the height. They are compared too, so that not even a
     /// false one can be opened at another.
-    fn check(&self, proof: &Proof, view: &View) -> Result<(), String> {
-        self.check_parameters(proof)?;
-        if proof.height != view.height {
-            return Err(format!("the proof is for height {}, not {}", proof.height, view.height));
+    fn check_under(&self, evidence: &Evidence, view: &View) -> Result<(), BadEvidence> {
+        self.check_parameters(evidence)?;
+        if evidence.height() != view.height {
+            return Err(BadEvidence::OtherHeight { found: evidence.height(), wanted: view.height });
         }
-        proof.verify(&view.digest).map(drop).map_err(|error| error.to_string())
+        Ok(evidence.verify(&view.digest).map(drop)?)
     }
 
-    fn check_parameters(&self, proof: &Proof) -> Result<(), String> {
-        if proof.parameters != self.trust.parameters {
-            return Err("the proof's parameters are not the trust file's".into());
-        }
-        Ok(())
+    fn check_parameters(&self, evidence: &Evidence) -> Result<(), BadEvidence> {
+        let are_pinned = *evidence.parameters() == self.finder.trust().parameters;
+        if are_pinned { Ok(()) } else { Err(BadEvidence::OtherParameters) }
     }
 
-    async fn read_board(&self, policy: &Policy, height: Option<u64>) -> Result<Reading, Error> {
-        let reading = async {
-            let (settled, latest) = self.blocks(policy).await?;
-            let committee = self.committee.get_or_try_init(|| self.check_board(&latest)).await?;
-            let (views, change) = tokio::join!(
-                self.choose(policy, height, &settled, &latest),
-                self.committee_change(Committee::new(&latest, *committee)),
-            );
-            let ((view, superseded_at), committee_change) = match (views, change) {
-                // A changed committee is the likeliest reason for missing endorsements.
-                (Err(Error::NoView(reason)), Ok(Some(change))) => {
-                    return Err(Error::NoView(format!("{reason} ({change})")));
-                }
-                (views, change) => (views?, change?),
-            };
-            Ok(Reading { view, superseded_at, committee_change })
-        };
-        let reading = tokio::time::timeout(BOARD_TIMEOUT, reading).await;
-        reading.unwrap_or_else(|_| Err(Error::Ethereum("it took longer than a minute".into())))
+    async fn find(&self, policy: &Policy, height: Option<u64>) -> Result<Timed, ReadError> {
+        let finding = timeout(BOARD_TIMEOUT, self.find_without_limit(policy, height)).await;
+        finding.unwrap_or_else(|_| Err(ReadError::Ethereum("it took longer than a minute".into())))
     }
 
-    async fn blocks(&self, policy: &Policy) -> Result<(Pinned, Pinned), Error> {
-        // In this order, so that the latest block cannot be the older of the two.
-        let finalized = match policy.unfinalized {
-            true => None,
-            false => Some(self.rpc.at(BlockTag::Finalized).await?),
-        };
-        let latest = self.rpc.at(BlockTag::Latest).await?;
-        Ok((finalized.unwrap_or_else(|| latest.clone()), latest))
-    }
-
-    async fn check_board(&self, chain: &Pinned) -> Result<Account, Error> {
-        let board = Board::new(chain, self.trust.board);
-        board.check(&self.trust.parameters).await?;
-        Ok(board.committee().await?.address())
-    }
-
-    async fn choose(
+    async fn find_without_limit(
         &self,
         policy: &Policy,
         height: Option<u64>,
-        settled: &Pinned,
-        latest: &Pinned,
-    ) -> Result<(View, Option<u64>), Error> {
-        let now = unix_now();
-        let choice = Choice::read(&self.trust, policy, settled, latest, now).await?;
-        let newest = choice.newest().await?;
-        match height.filter(|&height| height != newest.height) {
-            Some(height) => Ok((choice.at_height(height, &newest).await?, Some(newest.height))),
-            None => Ok((newest, None)),
+    ) -> Result<Timed, ReadError> {
+        let (finder, chain) = (&self.finder, &self.chain);
+        finder.demand(policy)?;
+        let (of_settled, of_latest) =
+            (finder.settled_questions(policy), finder.latest_questions(policy));
+        let blocks = Blocks::open(chain, policy.finality, [&of_settled, &of_latest]).await?;
+        let check = || finder.trust().check_board(chain, &blocks.latest);
+        self.creation_checked.get_or_try_init(check).await.map_err(from_board)?;
+
+        let (head, at) = (blocks.latest.head(), Instant::now());
+        match finder.find(policy, height, [blocks.settled(), &blocks.latest], unix_now()).await {
+            Err(ReadError::NoView {
+                reason: NoView::BlockNotReached { block, latest }, ..
+            }) if head.number != head.number_in_contracts => {
+                Err(NoView::OtherBlockNumbers { block, latest }.into())
+            }
+            found => Ok(Timed { found: found?, at }),
         }
     }
 
-    async fn committee_change(
+    fn conclude(
         &self,
-        committee: Committee<'_, Pinned>,
-    ) -> Result<Option<CommitteeChange>, Error> {
-        let (on_chain, pinned) = (committee.keys().await?, self.trust.keys());
-        let only_in = |these: &[Account], those: &[Account]| -> Vec<String> {
-            let keys = these.iter().filter(|key| !those.contains(key));
-            keys.map(|&key| self.trust.name_of(key)).collect()
-        };
-        let (joined, left) = (only_in(&on_chain, &pinned), only_in(&pinned, &on_chain));
-        Ok((!joined.is_empty() || !left.is_empty()).then_some(CommitteeChange { joined, left }))
+        timed: Timed,
+        policy: &Policy,
+        evidence: Evidence,
+        passed_over: Vec<AgentFailure>,
+    ) -> Result<Verified, NoView> {
+        let Found { view, superseded_at, committee_change } = timed.aged(policy)?;
+        let creation_checked = self.creation_checked.get() == Some(&true);
+        Ok(Verified {
+            evidence,
+            view,
+            superseded_at,
+            committee_change,
+            passed_over,
+            creation_checked,
+        })
     }
 }
 
-impl Reading {
-    fn answer(self, proof: Proof) -> Answer {
-        let Self { view, superseded_at, committee_change } = self;
-        Answer { proof, view, superseded_at, committee_change, passed_over: Vec::new() }
+/// The trust file's type is reachable only with the `unstable` feature.
+impl TryFrom<Trust> for Client {
+    type Error = ReadError;
+
+    fn try_from(trust: Trust) -> Result<Self, ReadError> {
+        let agents = trust.agents.iter().map(Agent::new).collect::<Result<_, _>>();
+        Ok(Self {
+            chain: Chain::new(Rpc::new(&trust.nodes()).map_err(|error| from_board(error.into()))?),
+            agents: agents.map_err(ReadError::Settings)?,
+            creation_checked: OnceCell::new(),
+            finder: ViewFinder::new(trust),
+        })
     }
+}
+
+impl Timed {
+    /// As of now. Agents and nodes may have taken their time.
+    fn aged(self, policy: &Policy) -> Result<Found, NoView> {
+        let (mut found, since) = (self.found, Duration::from_secs(self.at.elapsed().as_secs()));
+        let view = &mut found.view;
+        view.published_ago = view.published_ago.saturating_add(since);
+        view.age = view.age.map(|age| age.saturating_add(since));
+        check_age(view.height, view.age, policy.max_age).map(|()| found)
+    }
+}
+
+fn answer(verified: Verified) -> Result<Answer, Error> {
+    verified.into_answer().ok_or_else(|| Error::InvalidProof("it is not of format 1".into()))
 }

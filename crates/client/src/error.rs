@@ -1,10 +1,13 @@
-//! Why a read gave no answer.
+//! The errors of [`Client::get`](crate::Client::get) and its kin.
 
-use std::fmt;
+use porthole_proof::Address;
 
-use porthole_proof::{Address, Hash};
+use crate::dispute::Dispute;
+use crate::failure::{AgentFailure, list};
+use crate::read_error::ReadError;
 
-/// Why a read gave no answer. Every message is safe to print and to log.
+/// Why a read gave no answer, more coarsely than [`ReadError`]. Every message is safe to print and
+/// to log.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -39,97 +42,24 @@ pub enum Error {
     NoAnswer(Vec<AgentFailure>),
 }
 
-impl From<porthole_board::Error> for Error {
-    fn from(error: porthole_board::Error) -> Self {
-        if error.is_misconfiguration() {
-            Self::Settings(error.to_string())
-        } else {
-            Self::Ethereum(error.to_string())
-        }
-    }
-}
-
-pub(crate) fn list(failures: &[AgentFailure]) -> String {
-    failures.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
-}
-
-/// An agent that was asked and passed over.
-#[derive(Clone, Debug, serde::Serialize)]
-#[non_exhaustive]
-pub struct AgentFailure {
-    /// Its scheme, host and port.
-    pub agent: String,
-    /// What went wrong.
-    pub cause: String,
-    /// Whether it gave a proof that does not hold, as opposed to none.
-    pub invalid_proof: bool,
-}
-
-impl fmt::Display for AgentFailure {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "agent {}: {}", self.agent, self.cause)
-    }
-}
-
-/// Who claimed what about the earliest disputed view. The board cannot tell who is right.
-#[derive(Clone, Debug, serde::Serialize)]
-#[non_exhaustive]
-pub struct Dispute {
-    /// The view's ledger height.
-    pub height: u64,
-    /// The digest that was published.
-    pub digest: Hash,
-    /// The pinned members who have endorsed it.
-    pub endorsers: Vec<String>,
-    /// What the others say.
-    pub claims: Vec<CounterClaim>,
-}
-
-/// One member's objection to a view.
-#[derive(Clone, Debug, serde::Serialize)]
-#[non_exhaustive]
-pub struct CounterClaim {
-    /// Its pinned name, or else its address.
-    pub member: String,
-    /// `digest`, `rolling_hash` or `no_such_height`.
-    pub kind: &'static str,
-    /// Its own digest or rolling hash.
-    pub claimed: Option<Hash>,
-    /// The Ethereum block that recorded the objection.
-    pub ethereum_block: u64,
-}
-
-impl CounterClaim {
-    #[doc(hidden)]
-    pub fn new(dispute: &porthole_board::abi::Dispute, member: String) -> Self {
-        Self {
-            member,
-            kind: dispute.kind_name(),
-            claimed: (!dispute.claimed.is_zero()).then_some(Hash(dispute.claimed.0)),
-            ethereum_block: dispute.blockNumber,
-        }
-    }
-}
-
-impl fmt::Display for CounterClaim {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.claimed {
-            Some(hash) => {
-                write!(out, "{} claims {} {hash}", self.member, self.kind.replace('_', " "))
+impl From<ReadError> for Error {
+    fn from(error: ReadError) -> Self {
+        match error {
+            ReadError::Settings(cause) | ReadError::ForeignBoard(cause) => Self::Settings(cause),
+            ReadError::Collusion { collusion, pinned } => Self::Collusion { collusion, pinned },
+            ReadError::OutOfScope(address) => Self::OutOfScope(address),
+            ReadError::Ethereum(cause) => Self::Ethereum(cause),
+            ReadError::StatePruned { depth } => Self::Ethereum(crate::read_error::pruned(depth)),
+            ReadError::NoView { reason, committee_change: None } => {
+                Self::NoView(reason.to_string())
             }
-            None => write!(out, "{} claims that there is no such height", self.member),
+            ReadError::NoView { reason, committee_change: Some(change) } => {
+                Self::NoView(format!("{reason} ({change})"))
+            }
+            ReadError::Disputed(dispute) => Self::Disputed(dispute),
+            ReadError::BadEvidence(cause) => Self::InvalidProof(cause.to_string()),
+            ReadError::BadAnswer(failures) => Self::InvalidProof(list(&failures)),
+            ReadError::NoAnswer(failures) => Self::NoAnswer(failures),
         }
-    }
-}
-
-impl fmt::Display for Dispute {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "the view at height {} is disputed", self.height)?;
-        match self.endorsers.as_slice() {
-            [] => write!(out, "\n  a member who is not pinned claims digest {}", self.digest)?,
-            [endorser] => write!(out, "\n  {endorser} claims digest {}", self.digest)?,
-            endorsers => write!(out, "\n  {} claim digest {}", endorsers.join(", "), self.digest)?,
-        }
-        self.claims.iter().try_for_each(|claim| write!(out, "\n  {claim}"))
     }
 }

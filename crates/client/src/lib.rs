@@ -6,12 +6,13 @@
 //! ```no_run
 //! use std::time::Duration;
 //!
-//! use porthole_client::{Address, Client, Policy};
+//! use porthole_client::{Address, Client, Policy, Query};
 //!
-//! # async fn read() -> Result<(), porthole_client::Error> {
-//! let client = Client::open("trust.toml")?;
+//! # async fn read() -> Result<(), porthole_client::ReadError> {
+//! let client = Client::from_file("trust.toml")?;
 //! let policy = Policy::default().max_age(Duration::from_secs(2 * 3600));
-//! let answer = client.get(&Address::state("trade", "trade-0001"), &policy).await?;
+//! let query = Query::from(Address::state("trade", "trade-0001"));
+//! let answer = client.read(&query, &policy).await?;
 //! match answer.fact() {
 //!     Some(fact) => println!("{} bytes at height {}", fact.value.len(), answer.view.height),
 //!     None => println!("proven absent"),
@@ -20,16 +21,40 @@
 //! # }
 //! ```
 
-mod agent;
-mod answer;
-#[doc(hidden)]
-pub mod choice;
-mod client;
-mod error;
-mod policy;
+// What only the `unstable` feature reaches is public in name alone without it.
+#![cfg_attr(not(feature = "unstable"), allow(unreachable_pub, dead_code))]
 
-pub use answer::{Answer, CommitteeChange, View};
+mod agent;
+mod agents;
+mod answer;
+mod blocks;
+mod choice;
+mod client;
+mod dispute;
+mod error;
+mod failure;
+mod gather;
+mod no_view;
+mod policy;
+mod read_error;
+#[cfg(feature = "unstable")]
+pub mod trust;
+#[cfg(not(feature = "unstable"))]
+mod trust;
+
+pub use answer::{Answer, CommitteeChange, Verified, View};
 pub use client::Client;
-pub use error::{AgentFailure, CounterClaim, Dispute, Error};
+pub use dispute::{CounterClaim, Dispute};
+pub use error::Error;
+pub use failure::{AgentFailure, AgentFault};
+pub use no_view::NoView;
 pub use policy::Policy;
-pub use porthole_proof::{Address, Fact, Hash, Proof};
+pub use porthole_proof::{Address, Evidence, Fact, Hash, Proof, Query};
+pub use read_error::{BadEvidence, ReadError};
+
+/// For Porthole's own crates. It may change in any version.
+#[cfg(feature = "unstable")]
+pub mod unstable {
+    pub use crate::dispute::counter_claim;
+    pub use crate::gather::{Found, ViewFinder};
+}

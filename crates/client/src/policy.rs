@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use crate::Error;
-
 /// Which views will do. By default: endorsed by every pinned member, as of Ethereum's finalized
 /// block, and of any age.
 #[derive(Clone, Debug, Default)]
@@ -11,7 +9,17 @@ pub struct Policy {
     pub(crate) collusion: Option<usize>,
     pub(crate) at_block: Option<u64>,
     pub(crate) max_age: Option<Duration>,
-    pub(crate) unfinalized: bool,
+    pub(crate) finality: Finality,
+}
+
+/// The Ethereum block at which views and endorsements are read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Finality {
+    #[default]
+    Finalized,
+    Safe,
+    /// This many blocks before the latest.
+    Depth(u64),
 }
 
 impl Policy {
@@ -33,15 +41,16 @@ impl Policy {
 
     /// Reads views and endorsements at Ethereum's latest block, which a reorg may undo.
     pub fn unfinalized(self) -> Self {
-        Self { unfinalized: true, ..self }
+        self.depth(0)
     }
 
-    /// How many of `pinned` members must endorse.
-    pub(crate) fn needed(&self, pinned: usize) -> Result<usize, Error> {
-        match self.collusion {
-            None => Ok(pinned),
-            Some(collusion) if collusion < pinned => Ok(collusion + 1),
-            Some(collusion) => Err(Error::Collusion { collusion, pinned }),
-        }
+    /// Reads them at the node's `safe` block, which a reorg is unlikely to undo.
+    pub fn safe(self) -> Self {
+        Self { finality: Finality::Safe, ..self }
+    }
+
+    /// Reads them this many `blocks` before the latest. A deeper reorg may undo what is read.
+    pub fn depth(self, blocks: u64) -> Self {
+        Self { finality: Finality::Depth(blocks), ..self }
     }
 }

@@ -5,8 +5,8 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use porthole_board::http::Endpoint;
-use porthole_board::{Account, BlockTag, Rpc};
+use porthole_net::http::Endpoint;
+use porthole_net::{Account, BlockTag, Nodes, Rpc};
 use serde_json::{Value, json};
 use tokio::time::{Instant, sleep};
 
@@ -45,7 +45,7 @@ impl Anvil {
         )?;
 
         let endpoint: Endpoint = format!("http://{address}").parse().map_err(anyhow::Error::msg)?;
-        let rpc = Rpc::new(std::slice::from_ref(&endpoint), chain_id)?;
+        let rpc = Rpc::new(&Nodes::new(chain_id, [endpoint.clone()]))?;
         let deadline = Instant::now() + START_TIMEOUT;
         while let Err(error) = rpc.at(BlockTag::Latest).await {
             process.check_running().context("anvil did not start")?;

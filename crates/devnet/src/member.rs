@@ -6,9 +6,10 @@ use std::path::{self, Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
 use anyhow::{Context, Result};
-use porthole_board::{AgentEntry, Key, Token};
+use porthole_client::trust::{AgentEntry, Token};
 use porthole_files::write_secret;
 use porthole_proof::Hash;
+use porthole_wallet::{Key, random_token};
 use toml::{Table, Value, toml};
 
 use crate::{Process, free_address, merge};
@@ -27,15 +28,16 @@ pub struct Member {
     pub settings: Table,
     /// Its agent, once started.
     pub agent: Option<Process>,
+    /// The `porthole` binary that runs its agent.
+    pub program: PathBuf,
     folder: PathBuf,
-    program: PathBuf,
 }
 
 impl Member {
     /// Makes the folder `name`, beside the `trust.toml` in `parent`. `program` is `porthole`.
     pub fn create(program: &Path, parent: &Path, name: &str) -> Result<Self> {
         let (folder, key, token, api) =
-            (parent.join(name), Key::generate(), Token::generate(), free_address()?);
+            (parent.join(name), Key::generate(), random_token(), free_address()?);
         fs::create_dir_all(&folder)?;
         write_secret(&folder.join("member.key"), &key.expose_hex())?;
         let settings = format!(
@@ -99,6 +101,8 @@ impl Member {
         self.agent = None;
         let mut command = Command::new(&self.program);
         command.args(["agent", "run", "--config"]).arg(self.write_settings()?);
+        // The caller's node is on another chain.
+        command.env_remove(porthole_net::RPC_VARIABLE);
         let agent = Process::spawn(&mut command, &self.path("agent.log"));
         self.agent = Some(agent.with_context(|| format!("cannot run {}", self.program.display()))?);
         Ok(())

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use porthole_board::{CommitteeFile, FeeCeilings, Key, Sender, Trust, deploy};
+use porthole_client::trust::Trust;
 use porthole_client::{Client, Policy, View};
 use porthole_files::write_secret;
 use porthole_proof::Parameters;
+use porthole_wallet::{CommitteeFile, FeeCeilings, Key, Sender, deploy};
 use tokio::time::{Instant, sleep};
 use toml::{Table, Value, toml};
 
@@ -126,7 +127,7 @@ impl Sandbox {
 
     /// A client of [`trust`](Self::trust).
     pub fn client(&self) -> Result<Client> {
-        Ok(Client::new(self.trust.clone())?)
+        Ok(Client::try_from(self.trust.clone())?)
     }
 
     /// Sends transactions with `key`.
@@ -147,7 +148,7 @@ impl Sandbox {
     pub async fn endorsed(&mut self, height: u64, patience: Duration) -> Result<View> {
         let client = self.client()?;
         self.until(patience, async || {
-            let view = client.view(&Policy::default()).await?;
+            let view = client.newest_view(&Policy::default()).await?;
             anyhow::ensure!(
                 view.height >= height,
                 "the newest view that all endorse is at height {}",
@@ -190,5 +191,5 @@ impl Sandbox {
 fn sender(anvil: &Anvil, key: Key) -> Sender {
     const CEILING: u128 = 1_000_000_000_000;
     let ceilings = FeeCeilings { routine: CEILING, urgent: 2 * CEILING };
-    Sender::new(anvil.rpc.clone(), key, ceilings, Duration::from_secs(3))
+    Sender::new(anvil.rpc.clone(), key.signer(), ceilings, Duration::from_secs(3))
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use porthole_board::Trust;
+use porthole_client::trust::Trust;
 use porthole_devnet::Member;
 use porthole_files::write_secret;
 use porthole_proof::hex;

@@ -3,6 +3,7 @@
 mod command;
 mod json_ledger;
 pub mod manual;
+mod pool;
 mod proxy;
 pub mod rogue;
 
@@ -11,9 +12,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 pub use command::{Porthole, Run};
 pub use json_ledger::JsonLedger;
+pub use pool::{tip, transaction_in};
 use porthole_ledger::Files;
 use porthole_proof::Parameters;
-pub use proxy::{Fault, Proxy};
+pub use proxy::{Fault, Proxy, refusal};
 
 /// The default parameters for the ledger in these files.
 pub fn parameters(blocks: &Path) -> Result<Parameters> {

@@ -2,20 +2,22 @@
 
 use std::time::Duration;
 
-use alloy_primitives::B256;
-use anyhow::Result;
-use porthole_board::abi::ManagementCommittee::{approveCall, executeCall, proposeResumeCall};
-use porthole_board::abi::{Attestation, Dispute};
-use porthole_board::{Attester, BlockTag, Board, Order, Pinned, rolling_hash, unix_now};
+use anyhow::{Context, Result};
+use porthole_board::chained::{Attestation, ConflictReport, Domain, Statement};
+use porthole_board::committee::{Change, Vote};
+use porthole_board::{BlockState, Board, Chain, Dispute};
 use porthole_devnet::Sandbox;
+use porthole_net::{BlockTag, unix_now};
+use porthole_proof::Hash;
+use porthole_wallet::{Order, Purpose, confirm};
 
 /// A digest that no ledger has.
-pub const LIE: B256 = B256::repeat_byte(0x66);
+pub const LIE: Hash = Hash([0x66; 32]);
 const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The chain's latest state.
-pub async fn latest(sandbox: &Sandbox) -> Result<Pinned> {
-    Ok(sandbox.anvil.rpc.at(BlockTag::Latest).await?)
+pub async fn latest(sandbox: &Sandbox) -> Result<BlockState> {
+    Ok(Chain::new(sandbox.anvil.rpc.clone()).at(BlockTag::Latest, &[]).await?)
 }
 
 /// The disputes on the board.
@@ -28,51 +30,62 @@ pub async fn attestation(
     sandbox: &Sandbox,
     member: usize,
     height: u64,
-    digest: B256,
+    digest: Hash,
 ) -> Result<Order> {
     let chain = latest(sandbox).await?;
     let board = Board::new(&chain, sandbox.trust.board);
-    let id = board.current_segment().await?;
-    let segment = board.segment(id).await?;
-    let index = board.find_by_height(id, height).await?.unwrap_or(segment.end);
-    let basis = if index == segment.first {
-        segment.seed
-    } else {
-        board.view(index - 1).await?.rollingHash
+    let segment = board.current_segment().await?;
+    let index = board.find_by_height(segment.id, height).await?.unwrap_or(segment.end);
+    let basis = match index == segment.first {
+        true => segment.seed,
+        false => board.view(index - 1).await?.rolling_hash,
     };
-    let attester = Attester::new(
-        sandbox.members[member].key.clone(),
-        sandbox.trust.chain_id,
-        sandbox.trust.board,
-    );
-    Ok(attester.attest(Attestation {
-        segment: id,
-        height,
-        digest,
-        rollingHash: rolling_hash(basis, height, digest),
-        basis,
-        currentAt: unix_now(),
-    })?)
+    let attestation = Attestation::new(segment.id, height, digest, basis);
+    let current = Attestation { current_at: Some(unix_now()), ..attestation };
+    sign(sandbox, member, Statement::Attestation(current)).await
+}
+
+async fn sign(sandbox: &Sandbox, member: usize, statement: Statement) -> Result<Order> {
+    let domain = Domain { chain_id: sandbox.trust.chain_id, board: sandbox.trust.board };
+    let call = sandbox.members[member].key.signer().sign_statement(domain, &statement).await?;
+    Ok(Order::new(call, Purpose::Other))
 }
 
 /// Gets an [`attestation`] mined.
-pub async fn attest(sandbox: &Sandbox, member: usize, height: u64, digest: B256) -> Result<()> {
+pub async fn attest(sandbox: &Sandbox, member: usize, height: u64, digest: Hash) -> Result<()> {
     send(sandbox, member, attestation(sandbox, member, height, digest).await?).await
+}
+
+/// Has a member say that the view at `index` is of no height that the ledger has.
+pub async fn dispute(sandbox: &Sandbox, member: usize, index: u32) -> Result<()> {
+    let view = Board::new(&latest(sandbox).await?, sandbox.trust.board).view(index).await?;
+    let report = Statement::Conflict(ConflictReport::new(&view, None));
+    send(sandbox, member, sign(sandbox, member, report).await?).await
 }
 
 /// Gets an order mined with a member's key.
 pub async fn send(sandbox: &Sandbox, member: usize, order: Order) -> Result<()> {
-    sandbox.sender(sandbox.members[member].key.clone()).confirm(&order, PATIENCE).await?;
+    confirm(&mut sandbox.sender(sandbox.members[member].key.clone()), &order, PATIENCE).await?;
+    Ok(())
+}
+
+/// Has `voters` propose, approve and execute a change.
+pub async fn enact(sandbox: &Sandbox, voters: &[usize], change: Change) -> Result<()> {
+    let chain = latest(sandbox).await?;
+    let committee = Board::new(&chain, sandbox.trust.board).committee();
+    let (id, (&proposer, others)) =
+        (committee.proposal_count().await?, voters.split_first().context("nobody votes")?);
+    let approvals = others.iter().map(|&voter| (voter, committee.vote(id, Vote::Approve)));
+    let steps = [(proposer, committee.propose(change))].into_iter().chain(approvals);
+    for (voter, call) in steps.chain([(proposer, committee.vote(id, Vote::Execute))]) {
+        send(sandbox, voter, Order::new(call, Purpose::Other)).await?;
+    }
     Ok(())
 }
 
 /// Has two members resume a halted board.
-pub async fn resume(sandbox: &Sandbox, [first, second]: [usize; 2]) -> Result<()> {
-    let chain = latest(sandbox).await?;
-    let board = Board::new(&chain, sandbox.trust.board);
-    let (committee, segment) = (board.committee().await?, board.current_segment().await?);
-    let (id, address) = (committee.proposal_count().await?, committee.address());
-    send(sandbox, first, Order::call(address, &proposeResumeCall { segment }, "propose")).await?;
-    send(sandbox, second, Order::call(address, &approveCall { id }, "approve")).await?;
-    send(sandbox, first, Order::call(address, &executeCall { id }, "execute")).await
+pub async fn resume(sandbox: &Sandbox, voters: [usize; 2]) -> Result<()> {
+    let segment =
+        Board::new(&latest(sandbox).await?, sandbox.trust.board).current_segment().await?;
+    enact(sandbox, &voters, Change::Resume { segment: segment.id }).await
 }

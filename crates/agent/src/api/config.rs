@@ -98,12 +98,11 @@ impl ApiConfig {
         // The parser's error could quote a line of the key.
         let private_key = PrivateKeyDer::from_pem_slice(read_text(key, MAX_PEM_BYTES)?.as_bytes())
             .map_err(|_| anyhow!("{}: holds no unencrypted PEM private key", key.display()))?;
-        let server =
-            ServerConfig::builder_with_provider(porthole_board::http::tls_provider().into())
-                .with_safe_default_protocol_versions()?
-                .with_no_client_auth()
-                .with_single_cert(chain, private_key)
-                .context("`tls_key` does not go with `tls_cert`")?;
+        let server = ServerConfig::builder_with_provider(porthole_net::http::tls_provider().into())
+            .with_safe_default_protocol_versions()?
+            .with_no_client_auth()
+            .with_single_cert(chain, private_key)
+            .context("`tls_key` does not go with `tls_cert`")?;
         Ok(Some(Arc::new(server).into()))
     }
 }

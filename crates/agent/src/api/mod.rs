@@ -3,6 +3,7 @@
 mod access;
 mod config;
 mod error_response;
+mod health;
 mod prover;
 mod request;
 mod routes;
@@ -23,6 +24,7 @@ pub(crate) use self::config::ApiConfig;
 use self::server::Server;
 use crate::Config;
 use crate::metrics::Metrics;
+use crate::state::SharedState;
 
 const MAX_METRICS_CONNECTIONS: usize = 16;
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(5);
@@ -35,7 +37,12 @@ pub(crate) struct Api {
 }
 
 impl Api {
-    pub(crate) fn start(config: &Config, store: Arc<Store>, metrics: Arc<Metrics>) -> Result<Self> {
+    pub(crate) fn start(
+        config: &Config,
+        store: Arc<Store>,
+        state: SharedState,
+        metrics: Arc<Metrics>,
+    ) -> Result<Self> {
         let settings = &config.settings.api;
         for warning in settings.warnings(&config.trust.parameters) {
             warn!("{warning}");
@@ -53,14 +60,14 @@ impl Api {
         };
 
         if let Some(listen) = config.settings.metrics.as_ref().map(|metrics| metrics.listen) {
-            let routes = routes::monitoring(metrics.clone());
+            let routes = health::monitoring(state.clone(), metrics.clone());
             api.serve(
                 listen,
                 Server { routes, tls: None, max_connections: MAX_METRICS_CONNECTIONS },
             )
             .with_context(|| config.blame("[metrics]"))?;
         }
-        let routes = routes::public(settings, store, metrics);
+        let routes = routes::public(settings, store, metrics).merge(health::public(state));
         let max_connections = settings.max_connections.get().into();
         settings
             .tls()

@@ -3,15 +3,14 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use axum::Router;
 use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::State;
+use axum::http::HeaderMap;
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE};
-use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
-use axum::{Json, Router};
 use porthole_store::Store;
-use serde_json::{Value, json};
 use tokio::time::timeout;
 use tracing::debug;
 
@@ -35,55 +34,16 @@ struct Service {
 
 pub(super) fn public(config: &ApiConfig, store: Arc<Store>, metrics: Arc<Metrics>) -> Router {
     let (clients, prover) = (Clients::new(&config.clients), Prover::new(config, store));
-    let service = Arc::new(Service { clients, prover, metrics: metrics.clone() });
+    let service = Arc::new(Service { clients, prover, metrics });
     let proofs = |version| {
         post(move |service, headers, body| proofs(version, service, headers, body))
             .with_state(service.clone())
     };
-    health_routes(metrics, public_health)
+    Router::new()
         .route("/v1/proofs", proofs(Version::V1))
         .route("/v2/proofs", proofs(Version::V2))
         .route("/v1/openapi.json", get(([(CONTENT_TYPE, JSON)], OPENAPI)))
         .fallback(async || ErrorResponse::UnknownRoute)
-}
-
-pub(super) fn monitoring(metrics: Arc<Metrics>) -> Router {
-    const OPENMETRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
-    let scrape = async |State(metrics): State<Arc<Metrics>>| match metrics.encode() {
-        Ok(text) => Ok(([(CONTENT_TYPE, OPENMETRICS)], text)),
-        Err(_) => Err(ErrorResponse::Internal),
-    };
-    health_routes(metrics.clone(), full_health).route("/metrics", get(scrape).with_state(metrics))
-}
-
-fn health_routes(metrics: Arc<Metrics>, report: fn(&Metrics) -> Value) -> Router {
-    let health = move |State(metrics): State<Arc<Metrics>>| async move { Json(report(&metrics)) };
-    let ready = move |State(metrics): State<Arc<Metrics>>| async move {
-        let status =
-            if metrics.is_ready() { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE };
-        (status, Json(report(&metrics)))
-    };
-    Router::new()
-        .route("/v1/health", get(health))
-        .route("/v1/ready", get(ready))
-        .with_state(metrics)
-}
-
-/// Says no more of the ledger than the board does.
-fn public_health(metrics: &Metrics) -> Value {
-    json!({
-        "ready": metrics.is_ready(),
-        "peer_connected": metrics.peer_connected.get() == 1,
-        "board_height": metrics.board_height.get(),
-        "board_halted": metrics.halted.get() == 1,
-    })
-}
-
-fn full_health(metrics: &Metrics) -> Value {
-    let mut health = public_health(metrics);
-    health["ledger_height"] = metrics.ledger_height.get().into();
-    health["peer_height"] = metrics.peer_height.get().into();
-    health
 }
 
 async fn proofs(

@@ -6,8 +6,6 @@
 use std::collections::VecDeque;
 
 const MAX_ENTRIES: usize = 8192;
-/// A longer silence from the peer ends a spell of being reachable.
-const MAX_SILENCE: u64 = 300;
 
 /// "At this time the ledger was no higher than this."
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +23,6 @@ pub(super) struct Timeline {
     arrivals: VecDeque<(u64, u64)>,
     /// The latest sighting of each height.
     sightings: VecDeque<Sighting>,
-    reachable_since: u64,
     latest_now: u64,
 }
 
@@ -45,9 +42,6 @@ impl Timeline {
         let last = self.sightings.back().copied();
         if last.is_some_and(|last| at <= last.at) {
             return;
-        }
-        if last.is_none_or(|last| at - last.at > MAX_SILENCE) {
-            self.reachable_since = at;
         }
         // After a failover to a peer that lags, what was seen before still stands.
         let height = height.max(stored).max(last.map_or(0, |last| last.height));
@@ -71,16 +65,14 @@ impl Timeline {
         self.arrivals.get(first).map(|&(_, at)| now.saturating_sub(at))
     }
 
-    /// The latest time at which the ledger was no higher than `height`.
-    pub(super) fn current_at(&self, height: u64) -> Option<u64> {
+    /// The latest sighting at which the ledger was no higher than `height`.
+    pub(super) fn last_at_or_below(&self, height: u64) -> Option<Sighting> {
         let end = self.sightings.partition_point(|sighting| sighting.height <= height);
-        Some(self.sightings.get(end.checked_sub(1)?)?.at)
+        self.sightings.get(end.checked_sub(1)?).copied()
     }
 
-    /// How long after `since` the peer has been reachable without a break, and below `height`.
-    pub(super) fn stayed_below(&self, height: u64, since: u64) -> u64 {
-        let last = self.sightings.back().filter(|last| last.height < height);
-        last.map_or(0, |last| last.at.saturating_sub(since.max(self.reachable_since)))
+    pub(super) fn last_sighting(&self) -> Option<Sighting> {
+        self.sightings.back().copied()
     }
 }
 
@@ -95,6 +87,10 @@ fn push_bounded<T>(entries: &mut VecDeque<T>, entry: T) {
 mod tests {
     use super::*;
 
+    fn current_at(timeline: &Timeline, height: u64) -> Option<u64> {
+        timeline.last_at_or_below(height).map(|sighting| sighting.at)
+    }
+
     fn seen(sightings: &[(u64, u64)]) -> Timeline {
         let mut timeline = Timeline::default();
         for &(height, at) in sightings {
@@ -106,30 +102,24 @@ mod tests {
     #[test]
     fn a_height_was_current_until_the_last_sighting_at_or_below_it() {
         let timeline = seen(&[(5, 100), (5, 110), (8, 120), (12, 130)]);
-        let current_at = [4, 5, 7, 8, 12].map(|height| timeline.current_at(height));
-        assert_eq!(current_at, [None, Some(110), Some(110), Some(120), Some(130)]);
+        let times = [4, 5, 7, 8, 12].map(|height| current_at(&timeline, height));
+        assert_eq!(times, [None, Some(110), Some(110), Some(120), Some(130)]);
     }
 
     #[test]
     fn a_lagging_peer_does_not_make_an_old_height_current() {
         let timeline = seen(&[(10, 100), (20, 110), (10, 120)]);
-        assert_eq!(timeline.current_at(10), Some(100));
-        assert_eq!(timeline.stayed_below(20, 0), 0);
-    }
-
-    #[test]
-    fn time_without_the_peer_does_not_count_as_staying_below() {
-        assert_eq!(seen(&[(5, 100), (5, 300), (6, 500)]).stayed_below(9, 150), 350);
-        assert_eq!(seen(&[(5, 100), (5, 9000), (6, 9010)]).stayed_below(9, 150), 10);
+        assert_eq!(current_at(&timeline, 10), Some(100));
+        assert_eq!(timeline.last_sighting(), Some(Sighting { height: 20, at: 120 }));
     }
 
     #[test]
     fn a_clock_that_is_set_back_leaves_no_claim_about_the_future() {
         let mut timeline = seen(&[(5, 100), (5, 90_000)]);
         timeline.record(110, 5, Some(Sighting { height: 5, at: 90_000 }));
-        assert_eq!(timeline.current_at(5), None);
+        assert_eq!(current_at(&timeline, 5), None);
         timeline.record(111, 5, Some(Sighting { height: 5, at: 111 }));
-        assert_eq!(timeline.current_at(5), Some(111));
+        assert_eq!(current_at(&timeline, 5), Some(111));
     }
 
     #[test]

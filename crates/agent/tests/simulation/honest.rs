@@ -2,60 +2,61 @@
 
 use std::time::Duration;
 
-use alloy_primitives::B256;
-use porthole_agent::duty::{Clocks, OwnLedger, Patience, Sighting, Watcher};
-use porthole_board::{Account, Attester, Order};
+use porthole_agent::duty::{Clocks, OwnLedger, Publishing, Sighting, Waits, Watcher};
+use porthole_board::Account;
 use porthole_proof::Hash;
+use porthole_wallet::Key;
 
-use crate::chain::Block;
+use crate::chain::{Block, Transaction, signed};
 
 pub(crate) const GRACE: u64 = 600;
-/// The grace is an assumption about peers, so a reachable one never lags for as long.
-const LONGEST_LAG: u64 = 200;
-/// The agent takes a shorter silence for the peer having been reachable throughout.
+/// The grace is an assumption about peers, so none lags for as long.
+const LONGEST_LAG: u64 = GRACE - 100;
+/// The agent counts no more than this of one silence.
 const OUTAGE: u64 = 300;
 
-pub(crate) fn true_digest(height: u64) -> B256 {
-    Hash::of(height.to_be_bytes()).0.into()
+pub(crate) fn true_digest(height: u64) -> Hash {
+    Hash::of(height.to_be_bytes())
 }
 
 struct Store(u64);
 
 impl OwnLedger for Store {
-    async fn digest(&self, height: u64) -> anyhow::Result<Option<B256>> {
+    async fn digest(&self, height: u64) -> anyhow::Result<Option<Hash>> {
         Ok((height <= self.0).then(|| true_digest(height)))
     }
 }
 
 pub(crate) struct Honest {
-    pub(crate) attester: Attester,
+    pub(crate) key: Key,
     pub(crate) peer_is_up: bool,
     /// The peer's height over time, against which claims of currency are judged.
     peer_heights: Vec<(u64, u64)>,
-    caught_up_at: u64,
+    /// Since the peer was last at the tip, as the agent counts it.
+    seconds_behind: u64,
     sighting: Option<Sighting>,
     store: Store,
     board: Account,
     watcher: Watcher,
 }
 
-fn watcher(board: Account, attester: &Attester) -> Watcher {
-    let patience = Patience {
+fn watcher(board: Account, key: &Key, waits: Waits) -> Watcher {
+    let publishing = Publishing {
         cover_after: Duration::from_secs(30),
         missing_height_grace: Duration::from_secs(GRACE),
         every_round: false,
     };
-    Watcher::new(board, Some(attester.clone()), patience)
+    Watcher::new(board, Some(key.account()), publishing, waits)
 }
 
 impl Honest {
-    pub(crate) fn new(board: Account, attester: Attester) -> Self {
+    pub(crate) fn new(board: Account, key: Key) -> Self {
         Self {
-            watcher: watcher(board, &attester),
-            attester,
+            watcher: watcher(board, &key, Waits::default()),
+            key,
             peer_is_up: true,
             peer_heights: Vec::new(),
-            caught_up_at: 0,
+            seconds_behind: 0,
             sighting: None,
             store: Store(0),
             board,
@@ -63,7 +64,8 @@ impl Honest {
     }
 
     pub(crate) fn restart(&mut self) {
-        (self.watcher, self.sighting) = (watcher(self.board, &self.attester), None);
+        let waits = self.watcher.waits().clone();
+        (self.watcher, self.sighting) = (watcher(self.board, &self.key, waits), None);
     }
 
     /// The peer's height just before `time`.
@@ -76,22 +78,21 @@ impl Honest {
         if !self.peer_is_up {
             return;
         }
-        if self.peer_heights.last().is_some_and(|&(at, _)| now - at > OUTAGE) {
-            self.caught_up_at = now;
-        }
-        let peer_lag = if now - self.caught_up_at > LONGEST_LAG { 0 } else { peer_lag };
+        self.seconds_behind += self.peer_heights.last().map_or(0, |&(at, _)| OUTAGE.min(now - at));
+        let peer_lag = if self.seconds_behind > LONGEST_LAG { 0 } else { peer_lag };
         let height = self.peer_height_before(u64::MAX).max(tip.saturating_sub(peer_lag));
         if height == tip {
-            self.caught_up_at = now;
+            self.seconds_behind = 0;
         }
         self.peer_heights.push((now, height));
         self.sighting = Some(Sighting { height, at: now });
         self.store.0 = self.store.0.max(height.saturating_sub(store_lag));
     }
 
-    pub(crate) async fn pass(&mut self, block: &Block, now: u64) -> Option<Order> {
+    pub(crate) async fn pass(&mut self, block: &Block, now: u64) -> Option<Transaction> {
         self.watcher.observe(now, self.store.0, self.sighting);
         let clocks = Clocks { now, block: block.timestamp };
-        self.watcher.pass(block, &self.store, clocks).await.expect("a readable board").order
+        let pass = self.watcher.pass(block, &self.store, clocks).await.expect("a readable board");
+        Some(signed(&self.key, self.board, pass.duty?.statement()).await)
     }
 }

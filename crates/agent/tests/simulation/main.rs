@@ -1,4 +1,4 @@
-//! Seeded schedules of races, lag, restarts and reorgs, in which the agent's own decisions and the
+//! Seeded schedules of races, lag, restarts, rotations and reorgs, in which the agent's own decisions and the
 //! client's own choice of view meet the compiled contracts.
 //!
 //! `SIMULATION_SEEDS=0..2000` chooses the schedules. A failure names its seed, which replays it.
@@ -6,6 +6,7 @@
 mod chain;
 mod dishonest;
 mod honest;
+mod reader;
 mod world;
 
 use std::ops::Range;
@@ -22,7 +23,7 @@ fn seeds() -> Range<u64> {
 async fn honest_members_never_dispute_and_bring_the_board_to_the_tip() {
     let mut tally = Tally::default();
     for seed in seeds() {
-        let mut world = World::all_honest(seed, &mut tally);
+        let mut world = World::new(seed, |_| 0, &mut tally);
         world.storm().await;
         world.calm().await;
         assert_eq!(world.disputes().await, [], "seed {seed}");
@@ -30,17 +31,30 @@ async fn honest_members_never_dispute_and_bring_the_board_to_the_tip() {
     }
     println!("all honest: {tally:?}");
     assert!(tally.reorgs > 0 && tally.restarts > 0 && tally.replays > 0 && tally.reverted > 0);
+    assert!(tally.rotations > 0 && tally.accepted_from_fewer > 0);
 }
 
-#[tokio::test]
-async fn one_honest_member_gets_every_false_view_disputed_and_no_client_accepts_one() {
+async fn with_liars(liars: fn(usize) -> usize) -> Tally {
     let mut tally = Tally::default();
     for seed in seeds() {
-        let mut world = World::one_honest(seed, &mut tally);
+        let mut world = World::new(seed, liars, &mut tally);
         world.storm().await;
         world.calm().await;
         world.check_disputes().await;
     }
-    println!("one honest: {tally:?}");
-    assert!(tally.false_views > 0 && tally.honest_disputes > 0 && tally.accepted > 0);
+    assert!(tally.false_views > 0 && tally.honest_disputes > 0);
+    assert!(tally.accepted > 0 && tally.rotations > 0);
+    tally
+}
+
+#[tokio::test]
+async fn one_honest_member_gets_every_false_view_disputed_and_no_client_accepts_one() {
+    println!("one honest: {:?}", with_liars(|members| members - 1).await);
+}
+
+#[tokio::test]
+async fn a_client_that_allows_for_the_liars_accepts_no_false_view_from_fewer_members() {
+    let tally = with_liars(|members| members / 2).await;
+    println!("half honest: {tally:?}");
+    assert!(tally.accepted_from_fewer > 0);
 }

@@ -2,18 +2,20 @@
 
 use std::time::Duration;
 
-use porthole_board::abi::Dispute;
-use porthole_board::{Account, Attester, Board, CommitteeFile, Key, Trust};
-use porthole_client::choice::Choice;
-use porthole_client::{Error, Policy, View};
+use porthole_board::chained::creation::board_of;
+use porthole_board::committee::Change;
+use porthole_board::{Account, Board, Dispute};
+use porthole_client::trust::Trust;
 use porthole_proof::{Hash, hex};
+use porthole_wallet::{CommitteeFile, Key};
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
-use crate::chain::{Block, CHAIN_ID, Transaction};
+use crate::chain::{Block, CHAIN_ID, Transaction, enactment, signed};
 use crate::dishonest;
 use crate::honest::{GRACE, Honest, true_digest};
+use crate::reader::Reader;
 
 const STORM_STEPS: usize = 160;
 const HEARTBEAT: u64 = 300;
@@ -29,7 +31,9 @@ pub(crate) struct Tally {
     pub(crate) reorgs: u64,
     pub(crate) restarts: u64,
     pub(crate) replays: u64,
+    pub(crate) rotations: u64,
     pub(crate) accepted: u64,
+    pub(crate) accepted_from_fewer: u64,
     pub(crate) false_views: u64,
     pub(crate) honest_disputes: u64,
 }
@@ -45,10 +49,13 @@ pub(crate) struct World<'a> {
     /// Everything that an honest member ever signed, mined or not. Anyone may relay it at any time.
     overheard: Vec<Transaction>,
     honest: Vec<Honest>,
-    gang: Vec<Attester>,
+    /// Their keys, and those that they have rotated out.
+    honest_keys: Vec<Account>,
+    gang: Vec<Key>,
+    /// One that needs every member, and one that needs as few as is safe.
+    readers: [Reader; 2],
     /// The index of the finalized block.
     finalized: usize,
-    highest_final: u64,
     tally: &'a mut Tally,
 }
 
@@ -71,41 +78,41 @@ fn committee(keys: &[Key], rng: &mut StdRng) -> CommitteeFile {
     toml::from_str(&text).expect("a sound committee file")
 }
 
+fn new_key(rng: &mut StdRng) -> Key {
+    Key::from_hex(&hex::encode(rng.r#gen::<[u8; 32]>())).expect("a key in range")
+}
+
 impl<'a> World<'a> {
-    pub(crate) fn all_honest(seed: u64, tally: &'a mut Tally) -> Self {
+    /// Of two to five members, as many are dishonest as `liars` says for their number.
+    pub(crate) fn new(seed: u64, liars: fn(usize) -> usize, tally: &'a mut Tally) -> Self {
         let mut rng = StdRng::seed_from_u64(seed);
-        let key = |_| Key::from_hex(&hex::encode(rng.r#gen::<[u8; 32]>())).expect("a key in range");
-        let keys: Vec<Key> = (0..2 + seed % 4).map(key).collect();
-        let (file, now) = (committee(&keys, &mut rng), 1_000_000);
+        let mut keys: Vec<Key> = (0..2 + seed % 4).map(|_| new_key(&mut rng)).collect();
+        let (file, now, members) = (committee(&keys, &mut rng), 1_000_000, keys.len());
         let mut block = Block::default().child(now);
-        let created = block.include(Transaction { from: Account::ZERO, order: file.order() });
-        let board = created.created_address().expect("a deployed board");
+        let created =
+            block.include(Transaction { from: Account::ZERO, call: file.founding().call() });
+        let trust =
+            file.trust(board_of(created.created_address().expect("a deployed board")), None);
+        keys.shuffle(&mut rng);
+        let gang = keys.split_off(members - liars(members));
         tally.schedules += 1;
         Self {
             tip: 1,
             seed,
             rng,
             now,
-            trust: file.trust(board),
             blocks: vec![block],
             pool: Vec::new(),
             overheard: Vec::new(),
-            honest: keys
-                .into_iter()
-                .map(|key| Honest::new(board, Attester::new(key, CHAIN_ID, board)))
-                .collect(),
-            gang: Vec::new(),
+            honest_keys: keys.iter().map(Key::account).collect(),
+            honest: keys.into_iter().map(|key| Honest::new(trust.board, key)).collect(),
+            readers: [members - 1, gang.len()]
+                .map(|collusion| Reader::new(&trust, collusion, seed)),
+            gang,
+            trust,
             finalized: 0,
-            highest_final: 0,
             tally,
         }
-    }
-
-    pub(crate) fn one_honest(seed: u64, tally: &'a mut Tally) -> Self {
-        let mut world = Self::all_honest(seed, tally);
-        world.honest.shuffle(&mut world.rng);
-        world.gang = world.honest.drain(1..).map(|member| member.attester).collect();
-        world
     }
 
     /// Anything may happen, in any order.
@@ -123,12 +130,7 @@ impl<'a> World<'a> {
                     self.pass(member, node_lag).await;
                 }
                 52..74 => self.mine_some().await,
-                74..84 if !self.gang.is_empty() => {
-                    let board = Board::new(self.blocks.last().expect("a block"), self.trust.board);
-                    let moves =
-                        dishonest::scheme(&self.gang, &board, self.tip, &mut self.rng).await;
-                    self.pool.extend(moves.expect("a readable board"));
-                }
+                74..84 if !self.gang.is_empty() => self.collude().await,
                 74..88 => {
                     self.pool.extend(self.overheard.choose(&mut self.rng).cloned());
                     self.tally.replays += 1;
@@ -138,7 +140,8 @@ impl<'a> World<'a> {
                     self.honest[member].restart();
                     self.tally.restarts += 1;
                 }
-                95..98 => self.honest[member].peer_is_up = self.rng.gen_bool(0.5),
+                95..97 => self.honest[member].peer_is_up = self.rng.gen_bool(0.5),
+                97 => self.rotate().await,
                 _ => self.now += self.rng.gen_range(0..2 * GRACE),
             }
         }
@@ -146,17 +149,65 @@ impl<'a> World<'a> {
 
     /// The faults end, the ledger rests, and the dishonest fall silent, for longer than any grace.
     pub(crate) async fn calm(&mut self) {
-        let end = self.now + GRACE + 2 * HEARTBEAT;
-        while self.now < end {
+        let (end, mut quiet_blocks) = (self.now + GRACE + 2 * HEARTBEAT, 0);
+        // Each pass goes through one closed segment, so disputes may still be coming at the end.
+        while self.now < end || (quiet_blocks < 10 && !self.gang.is_empty()) {
             self.now += 24;
             for member in 0..self.honest.len() {
                 self.honest[member].peer_is_up = true;
                 self.honest[member].follow(self.now, self.tip, 0, 0);
                 self.pass(member, 0).await;
             }
-            let pool = std::mem::take(&mut self.pool);
+            let (pool, disputes) = (std::mem::take(&mut self.pool), self.disputes().await.len());
             self.mine(pool).await;
+            quiet_blocks =
+                if self.disputes().await.len() > disputes { 0 } else { quiet_blocks + 1 };
         }
+    }
+
+    /// The committee resumes whenever they ask, which leaves false views behind in closed segments.
+    async fn collude(&mut self) {
+        let board = Board::new(self.blocks.last().expect("a block"), self.trust.board);
+        let segment = board.current_segment().await.expect("a readable board");
+        if segment.first_disputed.is_some() {
+            let resume = Change::Resume { segment: segment.id };
+            self.pool.extend(enactment(&board, &self.keys(), resume).await);
+        } else if let Some(statement) = dishonest::scheme(&board, &segment, self.tip, &mut self.rng)
+            .await
+            .expect("a readable board")
+        {
+            for key in &self.gang {
+                self.pool.push(signed(key, self.trust.board, statement).await);
+            }
+        }
+    }
+
+    /// One member changes its key. Once that is final, its agent restarts and clients pin the key.
+    async fn rotate(&mut self) {
+        let (keys, key) = (self.keys(), new_key(&mut self.rng));
+        let place = self.rng.gen_range(0..keys.len());
+        let (old_key, new_key) = (keys[place].account(), key.account());
+        let change = Change::Rotate { old_key, new_key, public_key: Vec::new() };
+        self.mine(enactment(&self.board(), &keys, change).await).await;
+        for _ in 0..FINALITY {
+            self.mine(Vec::new()).await;
+        }
+        if let Some(member) = self.honest.get_mut(place) {
+            member.key = key;
+            member.restart();
+            self.honest_keys.push(new_key);
+        } else {
+            self.gang[place - self.honest.len()] = key;
+        }
+        let pinned = self.trust.members.iter_mut().find(|member| member.address == old_key);
+        pinned.expect("a pinned key").address = new_key;
+        self.readers.iter_mut().for_each(|reader| reader.pin(&self.trust));
+        self.tally.rotations += 1;
+    }
+
+    /// The honest members' first.
+    fn keys(&self) -> Vec<Key> {
+        self.honest.iter().map(|member| &member.key).chain(&self.gang).cloned().collect()
     }
 
     fn lag(&mut self) -> u64 {
@@ -169,8 +220,7 @@ impl<'a> World<'a> {
 
     async fn pass(&mut self, member: usize, node_lag: usize) {
         let block = &self.blocks[self.back(node_lag)];
-        if let Some(order) = self.honest[member].pass(block, self.now).await {
-            let transaction = Transaction { from: self.honest[member].attester.account(), order };
+        if let Some(transaction) = self.honest[member].pass(block, self.now).await {
             self.overheard.push(transaction.clone());
             self.pool.push(transaction);
         }
@@ -205,42 +255,32 @@ impl<'a> World<'a> {
         }
         self.blocks.push(block);
         self.finalized = self.back(FINALITY);
-        for depth in [0, FINALITY] {
-            if let Some(view) = self.choose(&Policy::default(), depth).await {
-                self.check_accepted(&view, depth == FINALITY);
+        for (reader, depth) in [(0, 0), (0, FINALITY), (1, 0), (1, FINALITY)] {
+            let Some(view) = self.readers[reader].choose(None, self.states(depth), self.now).await
+            else {
+                continue;
+            };
+            assert!(
+                self.is_true(view.height, view.digest),
+                "seed {}: accepted a false view",
+                self.seed
+            );
+            self.readers[reader].check_age(&view, &self.honest, self.gang.len(), self.now);
+            if depth == FINALITY {
+                self.readers[reader].check_progress(&view);
             }
+            self.tally.accepted += 1;
+            self.tally.accepted_from_fewer +=
+                u64::from(view.endorsers.len() < self.trust.members.len());
         }
     }
 
-    async fn choose(&self, policy: &Policy, depth: usize) -> Option<View> {
-        let (settled, latest) = (&self.blocks[self.back(depth)], &self.blocks[self.back(0)]);
-        let view = async {
-            Choice::read(&self.trust, policy, settled, latest, self.now).await?.newest().await
-        };
-        match view.await {
-            Ok(view) => Some(view),
-            Err(Error::NoView(_) | Error::Disputed(_)) => None,
-            Err(error) => panic!("seed {}: {error}", self.seed),
-        }
+    /// The block at `depth`, and the latest.
+    fn states(&self, depth: usize) -> [&Block; 2] {
+        [depth, 0].map(|depth| &self.blocks[self.back(depth)])
     }
 
-    fn check_accepted(&mut self, view: &View, is_final: bool) {
-        let seed = self.seed;
-        self.tally.accepted += 1;
-        assert!(self.is_true(view.height, view.digest.0), "seed {seed}: accepted a false view");
-        if let Some(age) = view.age {
-            for member in &self.honest {
-                let height_then = member.peer_height_before(self.now - age.as_secs());
-                assert!(height_then <= view.height, "seed {seed}: a view was older than it said");
-            }
-        }
-        if is_final {
-            assert!(view.height >= self.highest_final, "seed {seed}: the client went back in time");
-            self.highest_final = view.height;
-        }
-    }
-
-    fn is_true(&self, height: u64, digest: [u8; 32]) -> bool {
+    fn is_true(&self, height: u64, digest: Hash) -> bool {
         height <= self.tip && true_digest(height) == digest
     }
 
@@ -254,28 +294,31 @@ impl<'a> World<'a> {
 
     /// The height that a client gets if it asks for a view no older than a heartbeat and finality.
     pub(crate) async fn fresh_height(&self) -> Option<u64> {
-        let policy = Policy::default().max_age(Duration::from_secs(HEARTBEAT + 150));
-        self.choose(&policy, FINALITY).await.map(|view| view.height)
+        let max_age = Some(Duration::from_secs(HEARTBEAT + 150));
+        self.readers[0]
+            .choose(max_age, self.states(FINALITY), self.now)
+            .await
+            .map(|view| view.height)
     }
 
-    /// Every false view is tainted, and the honest member has disputed no true one.
+    /// Every false view is tainted, each false digest has a dispute of its own, and no honest member
+    /// has disputed a true view.
     pub(crate) async fn check_disputes(&mut self) {
-        let (board, seed) = (self.board(), self.seed);
+        let (board, seed, disputes) = (self.board(), self.seed, self.disputes().await);
         let mut truth = Vec::new();
         for index in 0..board.view_count().await.expect("a count") {
             let view = board.view(index).await.expect("a view");
-            let tainted =
-                board.segment(view.segment).await.expect("a segment").taintedFrom <= index;
-            let is_true = self.is_true(view.height, view.digest.0);
-            assert!(is_true || tainted, "seed {seed}: the false view {index} stands");
+            let is_tainted = board.segment(view.segment).await.expect("a segment").taints(index);
+            let is_disputed = disputes.iter().any(|dispute| dispute.view == index);
+            let is_true = self.is_true(view.height, view.digest);
+            let is_dealt_with = is_disputed || (is_tainted && view.height > self.tip);
+            assert!(is_true || is_dealt_with, "seed {seed}: the false view {index} stands");
             truth.push(is_true);
         }
-        let honest = self.honest[0].attester.account();
-        for dispute in self.disputes().await.iter().filter(|dispute| dispute.reporter == honest) {
-            assert!(
-                !truth[dispute.viewIndex as usize],
-                "seed {seed}: a false dispute: {dispute:?}"
-            );
+        for dispute in
+            disputes.iter().filter(|dispute| self.honest_keys.contains(&dispute.reporter))
+        {
+            assert!(!truth[dispute.view as usize], "seed {seed}: a false dispute: {dispute:?}");
             self.tally.honest_disputes += 1;
         }
         self.tally.false_views += truth.iter().filter(|&&is_true| !is_true).count() as u64;

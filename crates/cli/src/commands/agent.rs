@@ -9,8 +9,8 @@ use std::{env, fs};
 use anyhow::{Result, ensure};
 use clap::Subcommand;
 use porthole_agent::{Config, LogFormat, STARTER_CONFIG, Verdict};
-use porthole_board::{Key, KeySource, Token};
 use porthole_files::write_secret;
+use porthole_wallet::{Key, KeySource, random_token};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
@@ -68,7 +68,7 @@ fn init(folder: &Path) -> Result<()> {
     let (password, starter) = match env::var(KeySource::PASSWORD_VARIABLE) {
         Ok(password) => (password, STARTER_CONFIG.replace("\npassword_file", "\n# password_file")),
         Err(_) => {
-            let password = Token::generate().expose().to_owned();
+            let password = random_token().expose().to_owned();
             write_secret(&password_file, &password)?;
             (password, STARTER_CONFIG.to_owned())
         }
@@ -90,11 +90,7 @@ async fn check(config: &Config, json: bool) -> Result<()> {
         findings.iter().try_for_each(output::json)?;
     } else {
         output::table(findings.iter().map(|finding| {
-            [
-                format!("{:?}", finding.verdict).to_lowercase(),
-                finding.check.into(),
-                finding.detail.clone(),
-            ]
+            [finding.verdict.name().into(), finding.check.into(), finding.detail.clone()]
         }))?;
     }
     let failed = findings.iter().filter(|finding| finding.verdict == Verdict::Failed).count();

@@ -1,19 +1,15 @@
 //! `porthole get`
 
-use std::fs::File;
-use std::io::Write;
-use std::os::unix::fs::OpenOptionsExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use porthole_client::Client;
-use porthole_files::printable_json;
 
 use crate::exit::Exit;
 use crate::flags::PolicyFlags;
 use crate::report::{Proven, Report};
 use crate::subject::Subject;
+use crate::{connect, save};
 
 #[derive(Args)]
 #[command(
@@ -44,16 +40,18 @@ impl Get {
     async fn prove(&self) -> Result<Proven> {
         let address =
             self.subject.address().context("name a key, a member, a policy or a transaction")?;
-        let answer =
-            Client::open(&self.trust)?.get(&address, &self.report.policy(&self.view)).await?;
+        let trust = connect::load_trust(&self.trust)?;
         if let Some(path) = &self.save {
-            let json = printable_json(&serde_json::to_string_pretty(&answer.proof)?) + "\n";
-            // It holds a value of a confidential ledger.
-            let file =
-                File::options().write(true).create(true).truncate(true).mode(0o600).open(path);
-            file.and_then(|mut file| file.write_all(json.as_bytes()))
-                .with_context(|| format!("cannot save the proof as {}", path.display()))?;
+            let of_agents =
+                trust.agents.iter().flat_map(|agent| [&agent.token_file, &agent.ca_file]);
+            let named = of_agents.chain([&self.report.expect_file]).flatten();
+            save::check(path, named.chain([&self.trust]).map(Path::new))?;
         }
-        Ok(Proven::OnBoard(answer))
+        let policy = self.report.policy(&self.view);
+        let verified = connect::client(trust)?.read(&address.into(), &policy).await?;
+        if let Some(path) = &self.save {
+            save::write(path, &verified.evidence)?;
+        }
+        Ok(Proven::OnBoard(verified))
     }
 }

@@ -6,8 +6,10 @@ mod committee;
 mod deploy;
 mod devnet;
 mod digest;
+mod dispute;
 mod facts;
 mod get;
+mod trust;
 mod verify;
 
 use std::io;
@@ -41,6 +43,11 @@ pub(crate) enum Command {
     /// Show the committee, and propose, approve and execute changes
     #[command(subcommand)]
     Committee(committee::Committee),
+    /// Dispute a view by hand, which halts the board
+    Dispute(dispute::Dispute),
+    /// Check, write or upgrade a trust file
+    #[command(subcommand)]
+    Trust(trust::TrustFile),
     /// Compute a ledger's digests from its files
     Digest(digest::Digest),
     /// List a ledger's facts from its files, as JSON Lines sorted by kind and then address
@@ -64,6 +71,8 @@ impl Command {
             Self::Agent(command) => command.run().await?,
             Self::Deploy(command) => command.run().await?,
             Self::Committee(command) => command.run().await?,
+            Self::Dispute(command) => command.run().await?,
+            Self::Trust(command) => command.run().await?,
             Self::Digest(command) => command.run()?,
             Self::Facts(command) => command.run()?,
             Self::Parameters(ledger) => ledger.print_parameters()?,

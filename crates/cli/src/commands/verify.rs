@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
-use porthole_client::{Client, Error};
 use porthole_files::{excerpt, read_text};
-use porthole_proof::{Hash, MAX_PROOF_BYTES, Proof};
+use porthole_proof::{Evidence, Hash, MAX_PROOF_BYTES};
 
-use crate::exit::Exit;
+use crate::connect;
+use crate::exit::{Exit, NotAProof};
 use crate::flags::PolicyFlags;
 use crate::output;
 use crate::report::{Proven, Report};
@@ -37,8 +37,8 @@ pub(crate) struct Verify {
     report: Report,
 }
 
-fn invalid(cause: impl ToString) -> Error {
-    Error::InvalidProof(cause.to_string())
+fn invalid(cause: impl ToString) -> NotAProof {
+    NotAProof(cause.to_string())
 }
 
 impl Verify {
@@ -52,9 +52,9 @@ impl Verify {
             fs::metadata(&self.proof).with_context(|| self.proof.display().to_string())?;
         ensure!(!metadata.is_dir(), "{}: is a folder", self.proof.display());
         let json = read_text(&self.proof, MAX_PROOF_BYTES).map_err(invalid)?;
-        let proof = Proof::from_json(&json).map_err(invalid)?;
-        if let Some(wanted) = self.subject.address().filter(|wanted| *wanted != proof.address) {
-            let found = excerpt(&output::address(&proof.address));
+        let proof = Evidence::from_json(&json).map_err(invalid)?;
+        if let Some(wanted) = self.subject.address().filter(|wanted| wanted != proof.address()) {
+            let found = excerpt(&output::address(proof.address()));
             let wanted = output::address(&wanted);
             return Err(invalid(format!("it is about {found}, not {wanted}")).into());
         }
@@ -63,8 +63,8 @@ impl Verify {
             proof.verify(&digest).map_err(invalid)?;
             return Ok(Proven::Offline(proof, digest));
         }
-        let client = Client::open(self.trust.as_ref().context("give --trust or --digest")?)?;
-        let answer = client.verify(proof, &self.report.policy(&self.view)).await?;
+        let trust = connect::load_trust(self.trust.as_ref().context("give --trust or --digest")?)?;
+        let answer = connect::client(trust)?.check(proof, &self.report.policy(&self.view)).await?;
         if let (Some(newest), true) = (answer.superseded_at, self.newest) {
             let height = answer.view.height;
             return Err(invalid(format!(

@@ -3,7 +3,7 @@
 use std::fs;
 
 use anyhow::Result;
-use porthole_board::Trust;
+use porthole_client::trust::Trust;
 use porthole_devnet::{Anvil, Member};
 use porthole_scenarios::{JsonLedger, Run, parameters};
 use tokio::time::{Duration, sleep, timeout};
@@ -41,7 +41,7 @@ impl Testnet {
         let mut trust = Trust::load(&self.workspace.path("trust.toml"))?;
         assert_eq!(
             (trust.chain_id, &trust.rpc[..]),
-            (SEPOLIA, std::slice::from_ref(&self.anvil.endpoint))
+            (SEPOLIA, &[self.anvil.endpoint.clone().into()][..])
         );
         for (agent, member) in trust.agents.iter_mut().zip(&mut self.members) {
             agent.token = Some(member.token.clone());

@@ -4,7 +4,7 @@ use std::net::TcpStream;
 use std::process::Stdio;
 
 use anyhow::{Context, Result};
-use porthole_board::Trust;
+use porthole_client::trust::Trust;
 use porthole_fake_peer::Recording;
 use porthole_proof::{Hash, hex};
 use rustix::process::{Pid, Signal, kill_process};
@@ -37,7 +37,12 @@ impl Devnet {
         self.signal(signal)?;
         assert!(timeout(PATIENCE, self.0.wait()).await??.success());
         let trust = Trust::load(&workspace.path("net/trust.toml"))?;
-        for endpoint in trust.agents.iter().map(|agent| &agent.url).chain(&trust.rpc) {
+        for endpoint in trust
+            .agents
+            .iter()
+            .map(|agent| &agent.url)
+            .chain(trust.rpc.iter().map(|node| &node.url))
+        {
             let address = endpoint.url().socket_addrs(|| None)?;
             assert!(TcpStream::connect(&*address).is_err(), "{endpoint} still listens");
         }

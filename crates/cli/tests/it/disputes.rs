@@ -49,7 +49,7 @@ async fn a_member_who_only_watches_disputes_the_earliest_false_view() -> Result<
         (&dispute["height"], &dispute["endorsers"]),
         (&json!(40), &json!(["Org2MSP", "Org3MSP"]))
     );
-    assert_eq!(dispute["claims"][0]["claimed"], format!("{:x}", net.true_digest(40).await?));
+    assert_eq!(dispute["claims"][0]["claimed"], net.true_digest(40).await?.to_string());
 
     // What was published before the lie still reads, but only for one who asks for that time.
     let before = net.until_board(|_| true).await?["views"][0]["ethereum_block"].take();

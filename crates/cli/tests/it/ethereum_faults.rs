@@ -11,7 +11,7 @@ async fn through_proxies<const N: usize>(net: &mut Net) -> Result<Vec<Proxy>> {
     for _ in 0..N {
         proxies.push(Proxy::start(&net.sandbox.anvil.endpoint).await?);
     }
-    net.sandbox.trust.rpc = proxies.iter().map(Proxy::endpoint).collect::<Result<_>>()?;
+    net.sandbox.trust.rpc = proxies.iter().map(Proxy::entry).collect::<Result<_>>()?;
     net.save_trust()?;
     Ok(proxies)
 }
@@ -90,7 +90,7 @@ async fn a_node_whose_head_steps_back_causes_no_dispute_and_no_stale_answer() ->
     net.ledger.grow_to(20)?;
     net.until_board(|board| head(board)["height"] == 20).await?;
 
-    net.sandbox.trust.rpc = vec![proxy.endpoint()?];
+    net.sandbox.trust.rpc = vec![proxy.entry()?];
     net.save_trust()?;
     let refusal = net.workspace.porthole.command(GET).output().await?;
     assert!(matches!(refusal.status.code(), Some(1 | 4)), "{refusal:?}");
@@ -130,8 +130,11 @@ async fn other_members_cannot_spend_an_agents_funds_at_will_or_stop_it_from_disp
         net.ledger.grow_to(9)?;
         rogue::attest(&net.sandbox, 1, 9, rogue::LIE).await?;
         net.until(5, GET, |_| true).await?;
-        let sent =
-            rogue::latest(&net.sandbox).await?.nonce(net.sandbox.members[0].key.account()).await?;
+        let sent = rogue::latest(&net.sandbox)
+            .await?
+            .block()
+            .nonce(net.sandbox.members[0].key.account())
+            .await?;
         assert_eq!(sent, attestations as u64 + 1, "{guard}");
     }
     Ok(())

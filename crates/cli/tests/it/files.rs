@@ -3,7 +3,7 @@
 use std::fs;
 
 use anyhow::Result;
-use porthole_board::CommitteeFile;
+use porthole_wallet::CommitteeFile;
 
 use crate::fixture::{GET, Net, Workspace, repository};
 
@@ -64,8 +64,11 @@ async fn every_file_is_read_however_it_was_saved() -> Result<()> {
             elsewhere.run(0, command).await?;
         }
     }
-    let deployment =
-        || anyhow::Ok(CommitteeFile::load(&net.workspace.path("committee.toml"))?.order().data);
+    let deployment = || {
+        anyhow::Ok(
+            CommitteeFile::load(&net.workspace.path("committee.toml"))?.founding().call().data,
+        )
+    };
     let expected = deployment()?;
     for variant in variants(&net.workspace.read("committee.toml")?) {
         net.workspace.write("committee.toml", variant)?;
@@ -110,8 +113,8 @@ async fn what_is_wrong_with_a_trust_file_is_named_with_the_file_and_the_setting(
 
 #[test]
 fn the_released_trust_file_and_the_sample_committee_file_open() -> Result<()> {
-    let trust = porthole_board::Trust::load(&repository("fixtures/trust-v1.toml"))?;
+    let trust = porthole_client::trust::Trust::load(&repository("fixtures/trust-v1.toml"))?;
     let committee = CommitteeFile::load(&repository("deploy/committee.toml"))?;
-    assert_eq!(committee.trust(trust.board).parameters.hash(), trust.parameters.hash());
+    assert_eq!(committee.trust(trust.board, None).parameters.hash(), trust.parameters.hash());
     Ok(())
 }

@@ -4,11 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use alloy_primitives::B256;
 use anyhow::{Context, Result, ensure};
+use porthole_board::committee::Change;
 use porthole_devnet::{Plan, Sandbox};
 use porthole_proof::{Hash, Parameters};
-use porthole_scenarios::{JsonLedger, Porthole, Run, parameters, rogue};
+use porthole_scenarios::{JsonLedger, Porthole, Proxy, Run, parameters, rogue};
+use porthole_wallet::Key;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -147,12 +148,12 @@ impl Net {
         self.sandbox.until(PATIENCE, async || says(&fs::read_to_string(&log)?, part)).await
     }
 
-    pub(crate) async fn true_digest(&self, height: u64) -> Result<B256> {
+    pub(crate) async fn true_digest(&self, height: u64) -> Result<Hash> {
         let line = self
             .workspace
             .json(0, &format!("digest --blocks ledger.jsonl --height {height}"))
             .await?;
-        Ok(line["digest"].as_str().context("no digest")?.parse::<Hash>()?.0.into())
+        Ok(line["digest"].as_str().context("no digest")?.parse()?)
     }
 
     /// Has members attest to the truth by hand.
@@ -187,6 +188,50 @@ impl Net {
         self.sandbox.anvil.command(method, params).await
     }
 
+    /// Has clients, and agents that start from now on, reach anvil through a proxy.
+    pub(crate) async fn through_proxy(&mut self) -> Result<Proxy> {
+        let proxy = Proxy::start(&self.sandbox.anvil.endpoint).await?;
+        self.sandbox.trust.rpc = vec![proxy.entry()?];
+        self.save_trust()?;
+        Ok(proxy)
+    }
+
+    /// A proxy for one member's agent alone.
+    pub(crate) async fn agent_proxy(&mut self, member: usize) -> Result<Proxy> {
+        let proxy = Proxy::start(&self.sandbox.anvil.endpoint).await?;
+        self.sandbox.members[member].configure(&format!("ethereum.rpc = [{:?}]", proxy.url))?;
+        Ok(proxy)
+    }
+
+    /// Gives a member a new, funded key, in its key file and in the trust file, and returns its
+    /// address. The committee has yet to hear of it.
+    pub(crate) async fn change_key(&mut self, member: usize) -> Result<porthole_net::Account> {
+        let key = Key::generate();
+        self.sandbox.anvil.fund(key.account(), 10).await?;
+        fs::write(self.sandbox.members[member].path("member.key"), key.expose_hex())?;
+        self.sandbox.trust.members[member].address = key.account();
+        self.sandbox.members[member].key = key;
+        self.save_trust().map(|()| self.sandbox.trust.members[member].address)
+    }
+
+    /// The first two members rotate a member's key, and clients pin the new one.
+    pub(crate) async fn rotate(&mut self, member: usize) -> Result<()> {
+        let old = self.sandbox.members[member].key.clone();
+        let new_key = self.change_key(member).await?;
+        let new = std::mem::replace(&mut self.sandbox.members[member].key, old.clone());
+        let change = Change::Rotate { old_key: old.account(), new_key, public_key: Vec::new() };
+        rogue::enact(&self.sandbox, &[0, 1], change).await?;
+        self.sandbox.members[member].key = new;
+        Ok(())
+    }
+
+    /// Has a member's agent follow a copy of the ledger that stops at `height`.
+    pub(crate) fn follow_up_to(&mut self, member: usize, height: u64) -> Result<JsonLedger> {
+        let mut copy = JsonLedger::create(&self.workspace.path("syncing.jsonl"))?;
+        copy.grow_to(height)?;
+        self.sandbox.members[member].follow(copy.path()).map(|()| copy)
+    }
+
     /// Writes the sandbox's trust file again, after a change to it.
     pub(crate) fn save_trust(&self) -> Result<()> {
         self.workspace.write("trust.toml", self.sandbox.trust.to_toml()?)
@@ -199,7 +244,7 @@ pub(crate) fn head(board: &Value) -> &Value {
 }
 
 pub(crate) fn http() -> Result<reqwest::Client> {
-    let endpoint: porthole_board::http::Endpoint =
+    let endpoint: porthole_net::http::Endpoint =
         "http://127.0.0.1".parse().map_err(anyhow::Error::msg)?;
     endpoint.client(PATIENCE, None).map_err(anyhow::Error::msg)
 }

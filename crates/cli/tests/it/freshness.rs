@@ -2,12 +2,12 @@
 
 use alloy_sol_types::SolCall;
 use anyhow::{Context, Result};
-use porthole_board::abi::LedgerState::publishViewCall;
 use porthole_devnet::Plan;
 use porthole_proof::hex;
 use porthole_scenarios::{JsonLedger, Proxy, rogue};
 use serde_json::json;
 
+use crate::contracts::LedgerState::publishViewCall;
 use crate::fixture::{GET, Net, head};
 
 fn pair(plan: &mut Plan) {
@@ -73,7 +73,7 @@ async fn a_resumed_board_cannot_take_a_client_back_in_time_even_across_a_rotatio
     let mut net = Net::deploy(20, |_| {}).await?;
     net.attest(&[0, 1, 2], 20).await?;
     rogue::attest(&net.sandbox, 1, 20, rogue::LIE).await?;
-    let rotated = porthole_board::Key::generate();
+    let rotated = porthole_wallet::Key::generate();
     net.sandbox.anvil.fund(rotated.account(), 1).await?;
     net.enact(&format!("rotate Org3MSP {}", rotated.account())).await?;
     net.sandbox.trust.members[2].address = rotated.account();
@@ -109,7 +109,10 @@ async fn a_clock_ahead_of_the_chain_signs_no_claim_that_could_be_replayed_later(
     let mut net = net.started().await?;
     net.until_logged(0, "the clock is wrong").await?;
 
-    let call = proxy.take_calls().into_iter().find(|call| call["method"] == "eth_estimateGas");
+    let call = proxy
+        .take_calls()
+        .into_iter()
+        .find(|call| call["method"] == "eth_estimateGas" && call["params"][0]["to"].is_string());
     let data =
         hex::decode(call.context("no call")?["params"][0]["data"].as_str().context("no data")?)?;
     assert!(publishViewCall::abi_decode(&data)?.attestation.currentAt < hour_ago + 300);
@@ -123,7 +126,7 @@ async fn one_members_invented_height_does_not_refuse_a_client_for_ever() -> Resu
     rogue::attest(&net.sandbox, 1, u64::MAX, net.true_digest(20).await?).await?;
     rogue::resume(&net.sandbox, [0, 1]).await?;
     for member in [1, 0] {
-        let rotated = porthole_board::Key::generate();
+        let rotated = porthole_wallet::Key::generate();
         net.sandbox.anvil.fund(rotated.account(), 1).await?;
         net.enact(&format!("rotate Org{}MSP {}", member + 1, rotated.account())).await?;
         net.workspace.write(&format!("Org{}MSP/member.key", member + 1), rotated.expose_hex())?;

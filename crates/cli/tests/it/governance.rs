@@ -42,7 +42,7 @@ async fn false_view_dispute_removal_resume_and_clients_are_served_again() -> Res
     let board = net.until_board(|board| board["halted"] == false).await?;
     let evidence = &board["disputes"][0];
     assert_eq!((&evidence["height"], &evidence["endorsers"]), (&json!(11), &json!(["Org3MSP"])));
-    assert_eq!(evidence["claim"]["claimed"], format!("{:x}", net.true_digest(11).await?));
+    assert_eq!(evidence["claim"]["claimed"], net.true_digest(11).await?.to_string());
     says(&net.workspace.run(0, "board --trust trust.toml").await?.stdout, "Org3MSP endorsed digest")
 }
 
@@ -52,7 +52,7 @@ async fn a_newcomer_or_a_new_key_counts_only_once_the_client_pins_it() -> Result
     net.attest(&[0, 1], 10).await?;
     net.start_replica(1)?;
     let mut newcomer = Member::create(PROGRAM.as_ref(), &net.workspace.path(""), "Org3MSP")?;
-    let rotated = porthole_board::Key::generate();
+    let rotated = porthole_wallet::Key::generate();
     for key in [&newcomer.key, &rotated] {
         net.sandbox.anvil.fund(key.account(), 10).await?;
     }

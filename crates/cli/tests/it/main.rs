@@ -1,8 +1,11 @@
 //! The real binary, against real agent processes and anvil. `make test` puts anvil on PATH.
 
 mod absence;
+mod accusing;
 mod api;
 mod consumer;
+mod contracts;
+mod creation;
 mod deploying;
 mod devnet;
 mod disputes;
@@ -10,14 +13,19 @@ mod ethereum_faults;
 mod files;
 mod fixture;
 mod freshness;
+mod going_back;
 mod governance;
+mod hosted_nodes;
 mod manual;
 mod offline;
 mod operating;
 mod peers;
 mod reading;
+mod release_1;
 mod rounds;
 mod sending;
+mod slips;
 mod storage;
 mod terminal;
+mod thrift;
 mod untrusted_agents;

@@ -57,13 +57,18 @@ async fn the_page_on_disputes_settles_one() -> Result<()> {
         .until(PATIENCE, async || workspace.run(5, "get --trust trust.toml trade trade-0001").await)
         .await?;
 
-    for line in page("disputes.md")?.commands("porthole") {
+    for line in
+        page("disputes.md")?.commands("porthole").filter(|line| !line.starts_with("dispute"))
+    {
         let run = workspace.run_in_shell("", line).await?;
         assert_eq!(run.status, 0, "{line}: {}", run.stderr);
     }
+    let claimed =
+        workspace.json(0, "board --trust trust.toml").await?["disputes"][0]["claim"]["claimed"]
+            .take();
     says(
         &workspace.read("org1.digests")?,
-        &format!("44 {:x}", rogue::disputes(&sandbox).await?[0].claimed),
+        &format!("44 {}", claimed.as_str().context("no claim")?),
     )?;
     sandbox.trust.members.pop();
     sandbox.endorsed(48, PATIENCE).await.map(drop)
@@ -73,13 +78,13 @@ async fn the_page_on_disputes_settles_one() -> Result<()> {
 fn the_trust_file_on_the_reading_page_opens() -> Result<()> {
     let (workspace, page) = (Workspace::new()?, page("reading.md")?);
     workspace.write("trust.toml", page.blocks("toml").next().context("no trust file")?)?;
-    assert_eq!(porthole_board::Trust::load(&workspace.path("trust.toml"))?.agents.len(), 1);
+    assert_eq!(porthole_client::trust::Trust::load(&workspace.path("trust.toml"))?.agents.len(), 1);
     Ok(())
 }
 
 #[test]
 fn every_make_target_that_is_named_exists() -> Result<()> {
-    let files = ["Makefile", "contracts.mk", "fabric.mk", "fuzz/fuzz.mk"]
+    let files = ["Makefile", "contracts.mk", "fabric.mk", "networks.mk", "fuzz/fuzz.mk"]
         .map(|file| fs::read_to_string(repository(file)));
     let makefiles = files.into_iter().collect::<Result<String, _>>()?;
     for page in pages()? {

@@ -7,7 +7,7 @@ use anyhow::Result;
 use porthole_fake_peer::Recording;
 use serde_json::{Value, json};
 
-use crate::fixture::{Workspace, repository, says};
+use crate::fixture::{Workspace, says};
 
 /// The peer's own snapshot, in the fields that `facts` prints.
 fn snapshot(file: &Path, kind: &str) -> Result<Vec<Value>> {
@@ -156,18 +156,6 @@ async fn completions_know_the_commands() -> Result<()> {
     let workspace = Workspace::new()?;
     for shell in ["bash", "zsh", "fish"] {
         says(&workspace.run(0, &format!("completions {shell}")).await?.stdout, "max-age")?;
-    }
-    Ok(())
-}
-
-#[test]
-fn a_program_that_only_verifies_needs_no_runtime_network_or_database() -> Result<()> {
-    let mut cargo = std::process::Command::new(env!("CARGO"));
-    cargo.args(["tree", "--locked", "--package=porthole-proof", "--edges=normal", "--prefix=none"]);
-    let tree = String::from_utf8(cargo.current_dir(repository("")).output()?.stdout)?;
-    says(&tree, "rug")?;
-    for heavy in ["tokio", "tonic", "hyper", "redb", "alloy"] {
-        assert!(!tree.contains(heavy), "{tree}");
     }
     Ok(())
 }

@@ -60,7 +60,7 @@ async fn check_finds_each_fault_and_a_misconfigured_agent_spends_nothing() -> Re
     net.sandbox.members[0].write_settings()?;
     let findings = net.workspace.run(0, CHECK).await?.json_lines()?;
     let checks: Vec<_> = findings.iter().map(|finding| &finding["check"]).collect();
-    assert_eq!(checks, ["ledger", "api", "rpc", "key", "board", "membership", "balance"]);
+    assert_eq!(checks, ["ledger", "api", "rpc", "key", "board", "membership", "balance", "store"]);
 
     net.sandbox.trust.chain_id = 1;
     net.save_trust()?;
@@ -70,7 +70,7 @@ async fn check_finds_each_fault_and_a_misconfigured_agent_spends_nothing() -> Re
     net.sandbox.trust = trust.clone();
     net.sandbox.trust.parameters = trust.parameters.clone().with_transactions(true);
     net.save_trust()?;
-    assert_eq!(failed_checks(&net).await?, ["board"]);
+    assert_eq!(failed_checks(&net).await?, ["board", "store"]);
     net.workspace.refuses(1, RUN, "the store was made with other parameters").await?;
     fs::remove_dir_all(net.workspace.path("Org1MSP/store"))?;
     net.workspace.refuses(1, RUN, "the board's parameters hash is").await?;
@@ -82,10 +82,10 @@ async fn check_finds_each_fault_and_a_misconfigured_agent_spends_nothing() -> Re
     net.sandbox.members[0].follow(&net.workspace.path("other.jsonl"))?;
     assert_eq!(failed_checks(&net).await?, ["ledger"]);
     net.workspace.refuses(1, RUN, "genesis block").await?;
-    assert_eq!(rogue::latest(&net.sandbox).await?.nonce(account).await?, 0);
+    assert_eq!(rogue::latest(&net.sandbox).await?.block().nonce(account).await?, 0);
 
     net.sandbox.members[0].follow(net.ledger.path())?;
-    net.workspace.write("Org1MSP/member.key", porthole_board::Key::generate().expose_hex())?;
+    net.workspace.write("Org1MSP/member.key", porthole_wallet::Key::generate().expose_hex())?;
     assert_eq!(failed_checks(&net).await?, ["membership", "balance"]);
     Ok(())
 }
@@ -148,7 +148,11 @@ async fn a_replica_serves_every_view_and_sends_nothing() -> Result<()> {
         assert_eq!(answer["height"], height);
     }
     assert_eq!(
-        rogue::latest(&net.sandbox).await?.nonce(net.sandbox.members[1].key.account()).await?,
+        rogue::latest(&net.sandbox)
+            .await?
+            .block()
+            .nonce(net.sandbox.members[1].key.account())
+            .await?,
         0
     );
     Ok(())

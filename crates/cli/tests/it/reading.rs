@@ -44,14 +44,18 @@ async fn an_old_ethereum_block_is_read_from_current_storage_and_without_logs() -
     net.attest(&[0], 20).await?;
 
     let proxy = Proxy::start(&net.sandbox.anvil.endpoint).await?;
-    net.sandbox.trust.rpc = vec![proxy.endpoint()?];
+    net.sandbox.trust.rpc = vec![proxy.entry()?];
     net.save_trust()?;
-    for (block, height) in [(then, 10), (then + 200, 10), (then + 201, 20), (u64::MAX, 20)] {
+    for (block, height) in [(then, 10), (then + 200, 10), (then + 201, 20)] {
         net.until(0, &format!("{GET} --at-block {block}"), |answer| answer["height"] == height)
             .await?;
     }
     net.workspace
         .refuses(4, &format!("{GET} --at-block {}", then - 1), "none had been published")
+        .await?;
+
+    net.workspace
+        .refuses(4, &format!("{GET} --at-block {}", then + 202), "does not exist yet")
         .await?;
 
     let newest = json!({ "blockHash": rogue::latest(&net.sandbox).await?.head().hash });

@@ -12,7 +12,7 @@ const RUN: &str = "agent run --config Org1MSP/agent.toml";
 async fn reaches_the_true_digest(mut net: Net) -> Result<()> {
     net.sandbox.members[0].start()?;
     let view = net.sandbox.endorsed(net.ledger.height(), PATIENCE).await?;
-    assert_eq!(view.digest.0, net.true_digest(view.height).await?);
+    assert_eq!(view.digest, net.true_digest(view.height).await?);
     assert_eq!(rogue::disputes(&net.sandbox).await?, []);
     Ok(())
 }

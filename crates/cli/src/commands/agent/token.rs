@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use porthole_board::Token;
 use porthole_files::write_secret;
 use porthole_proof::{Hash, KeyRange};
+use porthole_wallet::random_token;
 
 use crate::key_range::key_range;
 use crate::output;
@@ -31,7 +31,7 @@ pub(crate) struct NewToken {
 impl NewToken {
     pub(super) fn run(self) -> Result<()> {
         let allow = toml::Value::Array(self.allow.iter().map(rule).collect::<Result<_>>()?);
-        let token = Token::generate();
+        let token = random_token();
         write_secret(&self.out, &format!("{}\n", token.expose()))?;
         let file = self.out.display();
         output::note(format_args!("give {file} to the client, and add this to agent.toml:"));

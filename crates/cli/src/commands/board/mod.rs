@@ -9,15 +9,19 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::Args;
-use porthole_board::{Rpc, Trust};
+use porthole_board::BlockState;
+use porthole_net::{BlockTag, Cadence};
+use tokio::time::{Instant, sleep_until};
 
 use self::snapshot::{DisputeRow, Snapshot, ViewRow};
 use super::interruption;
+use crate::connect::{Connection, RPC_HELP};
 use crate::output::{self, rough};
 
-const POLL: Duration = Duration::from_secs(1);
+const POLL: Duration = Duration::from_secs(2);
 
 #[derive(Args)]
+#[command(after_help = RPC_HELP)]
 pub(crate) struct ShowBoard {
     /// The trust file
     #[arg(long, value_name = "FILE")]
@@ -35,14 +39,13 @@ pub(crate) struct ShowBoard {
 
 impl ShowBoard {
     pub(super) async fn run(self) -> Result<()> {
-        let trust = Trust::load(&self.trust)?;
-        let rpc = Rpc::new(&trust.rpc, trust.chain_id)?;
-        let snapshot = Snapshot::read(&rpc, &trust, self.last).await?;
+        let connection = Connection::open(None, Some(&self.trust)).await?;
+        let snapshot = Snapshot::read(&connection.state, &connection.trust, self.last).await?;
         if self.json { output::json(&snapshot) } else { print(&snapshot) }?;
         if self.follow {
             let interrupted = interruption()?;
             tokio::select! {
-                outcome = self.follow(&rpc, &trust, snapshot) => outcome?,
+                outcome = self.follow(connection, snapshot) => outcome?,
                 () = interrupted => {}
             }
         }
@@ -50,26 +53,44 @@ impl ShowBoard {
     }
 
     /// Events are differences between readings of storage, since nodes drop and limit logs.
-    async fn follow(&self, rpc: &Rpc, trust: &Trust, mut before: Snapshot) -> Result<()> {
-        let mut last_warning = String::new();
+    async fn follow(&self, mut connection: Connection, mut before: Snapshot) -> Result<()> {
+        let (mut cadence, mut last_warning) = (Cadence::new(POLL), String::new());
+        cadence.saw(connection.state.head(), Instant::now());
         loop {
-            tokio::time::sleep(POLL).await;
-            match before.next(rpc, trust, self.last).await {
-                Ok(Some(after)) => {
+            sleep_until(cadence.next_due().max(Instant::now() + POLL)).await;
+            match self.next(&connection, &mut cadence, &before).await {
+                Ok(Some((state, after))) => {
                     for event in events::between(&before, &after) {
                         if self.json { output::json(&event) } else { output::line(event) }?;
                     }
-                    before = after;
+                    (connection.state, before) = (state, after);
                     last_warning.clear();
                 }
                 Ok(None) => {}
                 Err(error) if error.to_string() == last_warning => {}
                 Err(error) => {
                     last_warning = error.to_string();
-                    output::note(format_args!("warning: {last_warning}"));
+                    output::warn(&last_warning);
                 }
             }
         }
+    }
+
+    /// `None` until there is a new block.
+    async fn next(
+        &self,
+        Connection { trust, chain, state }: &Connection,
+        cadence: &mut Cadence,
+        before: &Snapshot,
+    ) -> Result<Option<(BlockState, Snapshot)>> {
+        let (asked_at, latest) = (Instant::now(), chain.rpc().at(BlockTag::Latest).await?);
+        cadence.saw(latest.head(), asked_at);
+        if latest.head() == state.head() || latest.head().number < state.head().number {
+            return Ok(None);
+        }
+        let state = chain.open(latest, &state.asked()).await?;
+        let after = before.next(&state, trust, self.last).await?;
+        Ok(Some((state, after)))
     }
 }
 

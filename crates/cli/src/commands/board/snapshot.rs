@@ -1,10 +1,11 @@
 //! The board's recent views and its disputes, at one Ethereum block.
 
-use std::collections::BTreeMap;
-
-use porthole_board::abi::{Progress, Segment};
-use porthole_board::{Account, BlockTag, Board, Error, Head, Pinned, Rpc, Trust, unix_now};
+use futures_util::future::try_join_all;
+use porthole_board::{Account, BlockState, Board, Dispute, Error};
 use porthole_client::CounterClaim;
+use porthole_client::trust::Trust;
+use porthole_client::unstable::counter_claim;
+use porthole_net::unix_now;
 use porthole_proof::Hash;
 use serde::Serialize;
 
@@ -22,8 +23,6 @@ pub(super) struct Snapshot {
     pub(super) halted: bool,
     pub(super) views: Vec<ViewRow>,
     pub(super) disputes: Vec<DisputeRow>,
-    #[serde(skip)]
-    head: Head,
 }
 
 #[derive(Serialize)]
@@ -50,102 +49,88 @@ pub(super) struct DisputeRow {
 }
 
 impl Snapshot {
-    pub(super) async fn read(rpc: &Rpc, trust: &Trust, last: u32) -> Result<Self, Error> {
-        let chain = rpc.at(BlockTag::Latest).await?;
-        Board::new(&chain, trust.board).check(&trust.parameters).await?;
-        Self::at(&chain, trust, |count| count.saturating_sub(last)).await
+    /// The `last` views.
+    pub(super) async fn read(state: &BlockState, trust: &Trust, last: u32) -> Result<Self, Error> {
+        Self::from_view(state, trust, |count| count.saturating_sub(last)).await
     }
 
-    /// The `last` views of this snapshot again, and all since. `None` until there is a new block.
+    /// The `last` views of this snapshot again, and all since.
     pub(super) async fn next(
         &self,
-        rpc: &Rpc,
+        state: &BlockState,
         trust: &Trust,
         last: u32,
-    ) -> Result<Option<Self>, Error> {
-        let chain = rpc.at(BlockTag::Latest).await?;
-        if *chain.head() == self.head || chain.head().number < self.head.number {
-            return Ok(None);
-        }
+    ) -> Result<Self, Error> {
         let known = self.views.last().map_or(0, |newest| newest.view + 1);
         let first =
             |count: u32| known.min(count).saturating_sub(last).max(count.saturating_sub(MAX_VIEWS));
-        Self::at(&chain, trust, first).await.map(Some)
+        Self::from_view(state, trust, first).await
     }
 
-    async fn at(chain: &Pinned, trust: &Trust, first: impl Fn(u32) -> u32) -> Result<Self, Error> {
-        let board = Board::new(chain, trust.board);
-        let roll = MemberNames::read(&board.committee().await?).await?;
-        let (count, segment) = (board.view_count().await?, board.current_segment().await?);
-        let mut reader = Reader { board, roll, segments: BTreeMap::new() };
-
-        let mut views = Vec::new();
-        for index in first(count)..count {
-            views.push(reader.view(index).await?);
-        }
-        let mut disputes = Vec::new();
-        for dispute in reader.board.recent_disputes().await? {
-            let ViewRow { view, height, digest, explicit, implicit, .. } =
-                reader.view(dispute.viewIndex).await?;
-            let claim = CounterClaim::new(&dispute, reader.roll.name(dispute.reporter));
-            disputes.push(DisputeRow {
-                view,
-                height,
-                digest,
-                endorsers: [explicit, implicit].concat(),
-                claim,
-            });
-        }
+    async fn from_view(
+        state: &BlockState,
+        trust: &Trust,
+        first: impl Fn(u32) -> u32,
+    ) -> Result<Self, Error> {
+        let board = Board::new(state, trust.board);
+        let committee = board.committee();
+        let (names, count, segment, recorded) = tokio::try_join!(
+            MemberNames::read(&committee),
+            board.view_count(),
+            board.current_segment(),
+            board.recent_disputes(),
+        )?;
+        let (views, mut disputes) = tokio::try_join!(
+            try_join_all((first(count)..count).map(|index| view_row(&board, &names, index))),
+            try_join_all(recorded.iter().map(|dispute| dispute_row(&board, &names, dispute))),
+        )?;
         disputes.sort_by_key(|dispute| dispute.view);
         Ok(Self {
             chain_id: trust.chain_id,
             board: trust.board.to_string(),
-            ethereum_block: chain.head().number,
-            segment,
-            halted: reader.board.segment(segment).await?.is_disputed(),
+            ethereum_block: state.head().number,
+            segment: segment.id,
+            halted: segment.first_disputed.is_some(),
             views,
             disputes,
-            head: *chain.head(),
         })
     }
 }
 
-struct Reader<'a> {
-    board: Board<'a, Pinned>,
-    roll: MemberNames,
-    /// Each with the progress of everyone on the roll.
-    segments: BTreeMap<u32, (Segment, Vec<Progress>)>,
+async fn view_row(
+    board: &Board<'_, BlockState>,
+    names: &MemberNames,
+    index: u32,
+) -> Result<ViewRow, Error> {
+    let (view, explicit) = tokio::try_join!(board.view(index), board.explicit_endorsers(index))?;
+    let keys = names.keys();
+    let (segment, progress) =
+        tokio::try_join!(board.segment(view.segment), board.progress(view.segment, &keys))?;
+    let endorsers = keys.into_iter().zip(progress).filter(|(_, progress)| progress.endorses(index));
+    let (explicit, implicit): (Vec<_>, Vec<_>) =
+        endorsers.map(|(key, _)| key).partition(|key| explicit.contains(key));
+    let named = |keys: Vec<Account>| keys.into_iter().map(|key| names.name(key)).collect();
+    Ok(ViewRow {
+        view: index,
+        segment: view.segment,
+        height: view.height,
+        digest: view.digest,
+        rolling_hash: view.rolling_hash,
+        ethereum_block: view.block,
+        published_seconds_ago: unix_now().saturating_sub(view.published_at),
+        tainted: segment.taints(index),
+        explicit: named(explicit),
+        implicit: named(implicit),
+    })
 }
 
-impl Reader<'_> {
-    async fn view(&mut self, index: u32) -> Result<ViewRow, Error> {
-        let (view, explicit) =
-            tokio::try_join!(self.board.view(index), self.board.explicit_endorsers(index))?;
-        let keys = self.roll.keys();
-        if !self.segments.contains_key(&view.segment) {
-            let both = tokio::try_join!(
-                self.board.segment(view.segment),
-                self.board.progress(view.segment, &keys)
-            )?;
-            self.segments.insert(view.segment, both);
-        }
-        let (segment, progress) = &self.segments[&view.segment];
-        let endorsers =
-            keys.into_iter().zip(progress).filter(|(_, progress)| progress.endorses(index));
-        let (explicit, implicit): (Vec<_>, Vec<_>) =
-            endorsers.map(|(key, _)| key).partition(|key| explicit.contains(key));
-        let names = |keys: Vec<Account>| keys.into_iter().map(|key| self.roll.name(key)).collect();
-        Ok(ViewRow {
-            view: index,
-            segment: view.segment,
-            height: view.height,
-            digest: Hash(view.digest.0),
-            rolling_hash: Hash(view.rollingHash.0),
-            ethereum_block: view.blockNumber,
-            published_seconds_ago: unix_now().saturating_sub(view.timestamp),
-            tainted: index >= segment.taintedFrom,
-            explicit: names(explicit),
-            implicit: names(implicit),
-        })
-    }
+async fn dispute_row(
+    board: &Board<'_, BlockState>,
+    names: &MemberNames,
+    dispute: &Dispute,
+) -> Result<DisputeRow, Error> {
+    let ViewRow { view, height, digest, explicit, implicit, .. } =
+        view_row(board, names, dispute.view).await?;
+    let claim = counter_claim(dispute, names.name(dispute.reporter));
+    Ok(DisputeRow { view, height, digest, endorsers: [explicit, implicit].concat(), claim })
 }

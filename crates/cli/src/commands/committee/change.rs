@@ -1,69 +1,65 @@
 //! The changes that a member can propose.
 
-use alloy_sol_types::SolCall;
 use anyhow::{Context, Result};
 use clap::{Args, Subcommand};
-use porthole_board::abi::ManagementCommittee::{
-    proposeAddCall, proposePolicyCall, proposeRemoveCall, proposeResumeCall, proposeRotateCall,
-};
-use porthole_board::abi::{Governance, Member, Policy, Strategy};
-use porthole_board::{Account, Board, Pinned, parse_account};
+use porthole_board::committee::{Change, Governance, Member, Schedule, Strategy};
+use porthole_board::{Account, BlockState, Board, account};
 
-use super::Voter;
 use crate::flags::{HexBytes, duration};
+use crate::member::MemberFlags;
 
 #[derive(Subcommand)]
-pub(crate) enum Change {
+pub(crate) enum Proposed {
     /// Add a member
     Add {
         /// Its MSP id
         name: String,
         /// The address of its Ethereum key
-        #[arg(value_parser = parse_account)]
+        #[arg(value_parser = account::parse_strictly)]
         address: Account,
         /// Its public key on the ledger, for the record
         #[arg(long, value_name = "HEX", default_value = "", hide_default_value = true)]
         public_key_hex: HexBytes,
-        /// The approvals needed from then on [default: the nearest to today's that is a majority]
+        /// The approvals needed from then on [default: nearest to today's, with no veto]
         #[arg(long, value_name = "N")]
         threshold: Option<u8>,
         #[command(flatten)]
-        voter: Voter,
+        voter: MemberFlags,
     },
     /// Remove a member
     Remove {
         /// Its MSP id or address
         member: String,
-        /// The approvals needed from then on [default: the nearest to today's that is possible]
+        /// The approvals needed from then on [default: nearest to today's, with no veto]
         #[arg(long, value_name = "N")]
         threshold: Option<u8>,
         #[command(flatten)]
-        voter: Voter,
+        voter: MemberFlags,
     },
     /// Replace a member's Ethereum key
     Rotate {
         /// Its MSP id or present address
         member: String,
         /// The address of its new key
-        #[arg(value_parser = parse_account)]
+        #[arg(value_parser = account::parse_strictly)]
         address: Account,
         /// Its new public key on the ledger [default: unchanged]
         #[arg(long, value_name = "HEX", default_value = "", hide_default_value = true)]
         public_key_hex: HexBytes,
         #[command(flatten)]
-        voter: Voter,
+        voter: MemberFlags,
     },
     /// Change how views are published or changes are made; what is not given stays as it is
     Policy {
         #[command(flatten)]
         settings: Settings,
         #[command(flatten)]
-        voter: Voter,
+        voter: MemberFlags,
     },
     /// Start a new segment, once a dispute is settled
     Resume {
         #[command(flatten)]
-        voter: Voter,
+        voter: MemberFlags,
     },
 }
 
@@ -97,8 +93,8 @@ fn seconds(text: &str) -> Result<u32> {
     Ok(duration(text)?.as_secs().try_into()?)
 }
 
-impl Change {
-    pub(super) fn voter(&self) -> &Voter {
+impl Proposed {
+    pub(super) fn member(&self) -> &MemberFlags {
         match self {
             Self::Add { voter, .. }
             | Self::Remove { voter, .. }
@@ -108,56 +104,56 @@ impl Change {
         }
     }
 
-    /// The call to the committee that proposes it.
-    pub(super) async fn call(&self, board: &Board<'_, Pinned>) -> Result<Vec<u8>> {
-        let committee = board.committee().await?;
-        let (members, governance) = (committee.members().await?, committee.governance().await?);
+    /// With what was not given filled in from the committee as it stands.
+    pub(super) async fn change(&self, board: &Board<'_, BlockState>) -> Result<Change> {
+        let committee = board.committee();
+        let (members, governance) = tokio::try_join!(committee.members(), committee.governance())?;
         let size = u8::try_from(members.len())?;
-        let nearest = |size: u8| governance.threshold.max(size / 2 + 1).min(size);
+        let or_default = |threshold: &Option<u8>, size| {
+            threshold.unwrap_or(default_threshold(governance.threshold, size))
+        };
         Ok(match self {
-            Self::Add { name, address, public_key_hex, threshold, .. } => {
-                let member = Member {
+            Self::Add { name, address, public_key_hex, threshold, .. } => Change::Add {
+                member: Member {
                     key: *address,
-                    mspId: name.clone(),
-                    publicKey: public_key_hex.0.clone().into(),
-                };
-                proposeAddCall {
-                    member,
-                    threshold: threshold.unwrap_or(nearest(size.saturating_add(1))),
-                }
-                .abi_encode()
-            }
-            Self::Remove { member, threshold, .. } => {
-                let threshold = threshold.unwrap_or(nearest(size.saturating_sub(1)));
-                proposeRemoveCall { key: find(&members, member)?, threshold }.abi_encode()
-            }
-            Self::Rotate { member, address, public_key_hex, .. } => proposeRotateCall {
-                oldKey: find(&members, member)?,
-                newKey: *address,
-                publicKey: public_key_hex.0.clone().into(),
-            }
-            .abi_encode(),
+                    msp_id: name.clone(),
+                    public_key: public_key_hex.0.clone(),
+                },
+                threshold: or_default(threshold, size.saturating_add(1)),
+            },
+            Self::Remove { member, threshold, .. } => Change::Remove {
+                key: find(&members, member)?,
+                threshold: or_default(threshold, size.saturating_sub(1)),
+            },
+            Self::Rotate { member, address, public_key_hex, .. } => Change::Rotate {
+                old_key: find(&members, member)?,
+                new_key: *address,
+                public_key: public_key_hex.0.clone(),
+            },
             Self::Policy { settings, .. } => {
-                settings.applied_to(&committee.policy().await?, &governance).abi_encode()
+                settings.applied_to(committee.schedule().await?, governance)
             }
-            Self::Resume { .. } => {
-                proposeResumeCall { segment: board.current_segment().await? }.abi_encode()
-            }
+            Self::Resume { .. } => Change::Resume { segment: board.current_segment().await?.id },
         })
     }
 }
 
+/// The nearest to `today`'s that is a majority of `size`, and short of all where that can be.
+fn default_threshold(today: u8, size: u8) -> u8 {
+    today.min(size.saturating_sub(1)).max(size / 2 + 1)
+}
+
 impl Settings {
-    fn applied_to(&self, policy: &Policy, governance: &Governance) -> proposePolicyCall {
-        proposePolicyCall {
-            newPolicy: Policy {
-                interval: self.interval.unwrap_or(policy.interval),
-                longestDelay: self.longest_delay.unwrap_or(policy.longestDelay),
-                heartbeat: self.heartbeat.unwrap_or(policy.heartbeat),
-                strategy: self.strategy.map_or(policy.strategy, |strategy| strategy as u8),
-                faults: self.faults.unwrap_or(policy.faults),
+    fn applied_to(&self, schedule: Schedule, governance: Governance) -> Change {
+        Change::Settings {
+            schedule: Schedule {
+                interval: self.interval.unwrap_or(schedule.interval),
+                longest_delay: self.longest_delay.unwrap_or(schedule.longest_delay),
+                heartbeat: self.heartbeat.unwrap_or(schedule.heartbeat),
+                strategy: self.strategy.unwrap_or(schedule.strategy),
+                faults: self.faults.unwrap_or(schedule.faults),
             },
-            newGovernance: Governance {
+            governance: Governance {
                 threshold: self.threshold.unwrap_or(governance.threshold),
                 delay: self.delay.unwrap_or(governance.delay),
             },
@@ -167,6 +163,20 @@ impl Settings {
 
 /// What reads as an address is one, so that a member cannot take another's address as its name.
 fn find(members: &[Member], name: &str) -> Result<Account> {
-    let named = || members.iter().find(|member| member.mspId == name).map(|member| member.key);
-    parse_account(name).ok().or_else(named).with_context(|| format!("no member is called {name:?}"))
+    let named = || members.iter().find(|member| member.msp_id == name).map(|member| member.key);
+    account::parse(name)
+        .ok()
+        .or_else(named)
+        .with_context(|| format!("no member is called {name:?}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_default_threshold_gives_nobody_a_veto_unless_there_are_only_two() {
+        let cases = [(3, 3), (4, 4), (2, 4), (7, 9), (2, 2), (2, 1)];
+        assert_eq!(cases.map(|(today, size)| default_threshold(today, size)), [2, 3, 3, 7, 2, 1]);
+    }
 }

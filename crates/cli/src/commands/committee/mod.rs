@@ -3,23 +3,27 @@
 mod change;
 mod show;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use alloy_sol_types::{SolCall, SolEvent};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args, Subcommand};
 use porthole_agent::Config;
-use porthole_board::abi::ManagementCommittee::{Proposed, approveCall, executeCall, revokeCall};
-use porthole_board::{BlockTag, Board, Key, Order, Pinned, Rpc, Trust};
+use porthole_board::committee::Vote;
+use porthole_proof::Hash;
+use porthole_wallet::{Order, Purpose};
 
-use self::change::Change;
-use crate::flags::{RPC_HELP, SendFlags, sending_rpc};
+use self::change::Proposed;
+use crate::connect::{Connection, RPC_HELP};
+use crate::member::MemberFlags;
 use crate::output;
 
 #[derive(Subcommand)]
 pub(crate) enum Committee {
-    /// Show the members, the policy and the recent proposals
-    #[command(group = ArgGroup::new("board").required(true).args(["config", "trust"]))]
+    /// Show the members, the policy, and the open and recent proposals
+    #[command(
+        group = ArgGroup::new("board").required(true).args(["config", "trust"]),
+        after_help = RPC_HELP,
+    )]
     Show {
         /// Your agent's settings, which give the board and the nodes
         #[arg(long, value_name = "FILE")]
@@ -27,123 +31,90 @@ pub(crate) enum Committee {
         /// The trust file
         #[arg(long, value_name = "FILE")]
         trust: Option<PathBuf>,
+        /// Show this proposal, and no other
+        #[arg(long, value_name = "N")]
+        proposal: Option<u32>,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
     },
     /// Propose a change, which counts as your approval, and print its number
     #[command(subcommand)]
-    Propose(Change),
+    Propose(Proposed),
     /// Approve a proposal
-    Approve(Vote),
+    Approve {
+        #[command(flatten)]
+        ballot: Ballot,
+        /// Approve only the change with this fingerprint, as `show` printed it
+        #[arg(long, value_name = "HEX")]
+        fingerprint: Option<Hash>,
+    },
     /// Take your approval back
-    Revoke(Vote),
+    Revoke(Ballot),
     /// Carry out a proposal that has enough approvals and whose delay is over
-    Execute(Vote),
+    Execute(Ballot),
 }
 
 #[derive(Args)]
-pub(crate) struct Vote {
+pub(crate) struct Ballot {
     /// The proposal's number
     id: u32,
     #[command(flatten)]
-    voter: Voter,
-}
-
-#[derive(Args)]
-#[command(group = ArgGroup::new("board").required(true).args(["config", "trust"]), after_help = RPC_HELP)]
-pub(crate) struct Voter {
-    /// Your agent's settings, which give the board, the nodes and the key
-    #[arg(long, value_name = "FILE", conflicts_with = "key")]
-    config: Option<PathBuf>,
-    /// The trust file, with one of the key flags
-    #[arg(long, value_name = "FILE", requires = "key")]
-    trust: Option<PathBuf>,
-    #[command(flatten)]
-    send: SendFlags,
-}
-
-/// A member's connection to its board.
-struct Session<'a> {
-    trust: Trust,
-    rpc: Rpc,
-    key: Key,
-    chain: Pinned,
-    flags: &'a SendFlags,
+    member: MemberFlags,
 }
 
 impl Committee {
     pub(super) async fn run(self) -> Result<()> {
         match self {
-            Self::Show { config, trust, json } => {
-                show::committee(&load(config.as_deref(), trust.as_deref())?.0, json).await
+            Self::Show { config, trust, proposal, json } => {
+                let config = config.as_deref().map(Config::load).transpose()?;
+                let connection = Connection::open(config.as_ref(), trust.as_deref()).await?;
+                show::committee(&connection, proposal, json).await
             }
-            Self::Propose(change) => {
-                let session = change.voter().connect().await?;
-                let receipt = session.send(change.call(&session.board()).await?, "propose").await?;
-                let proposed = receipt.logs.iter().find_map(|log| Proposed::decode_log(log).ok());
-                let id = proposed.context("the receipt names no proposal")?.id;
-                output::line(id)?;
-                session.report(id).await
+            Self::Propose(proposed) => propose(&proposed).await,
+            Self::Approve { ballot, fingerprint } => {
+                ballot.cast(fingerprint.map_or(Vote::Approve, Vote::ApproveExactly)).await
             }
-            Self::Approve(vote) => vote.cast(approveCall { id: vote.id }, "approve").await,
-            Self::Revoke(vote) => vote.cast(revokeCall { id: vote.id }, "revoke").await,
-            Self::Execute(vote) => vote.cast(executeCall { id: vote.id }, "execute").await,
+            Self::Revoke(ballot) => ballot.cast(Vote::Revoke).await,
+            Self::Execute(ballot) => ballot.cast(Vote::Execute).await,
         }
     }
 }
 
-impl Vote {
-    async fn cast(&self, call: impl SolCall, purpose: &str) -> Result<()> {
-        let session = self.voter.connect().await?;
-        session.send(call.abi_encode(), purpose).await?;
-        session.report(self.id).await
-    }
+async fn propose(proposed: &Proposed) -> Result<()> {
+    let (connection, mut wallet) = proposed.member().connect().await?;
+    let (board, committee) = (connection.board(), connection.board().committee());
+    let change = proposed.change(&board).await?;
+    let receipt = wallet.send(Order::new(committee.propose(change), Purpose::Other)).await?;
+    let id = committee.proposed_id(&receipt.logs).context("the receipt names no proposal")?;
+    output::line(id)?;
+    show::outcome(&connection, id).await;
+    Ok(())
 }
 
-/// The trust file, with the agent's own nodes in it if it comes by way of the agent's settings.
-fn load(config: Option<&Path>, trust: Option<&Path>) -> Result<(Trust, Option<Config>)> {
-    let Some(config) = config.map(Config::load).transpose()? else {
-        return Ok((Trust::load(trust.context("give --config or --trust")?)?, None));
-    };
-    Ok((Trust { rpc: config.rpc().to_vec(), ..config.trust().clone() }, Some(config)))
-}
-
-impl Voter {
-    async fn connect(&self) -> Result<Session<'_>> {
-        let (trust, config) = load(self.config.as_deref(), self.trust.as_deref())?;
-        let key = match config {
-            Some(config) => config.key()?.context("the agent's settings have no [ethereum.key]")?,
-            None => self.send.key()?,
+impl Ballot {
+    async fn cast(&self, vote: Vote) -> Result<()> {
+        let (connection, mut wallet) = self.member.connect().await?;
+        let vote = match vote {
+            Vote::Approve => self.approval(&connection, None).await?,
+            Vote::ApproveExactly(wanted) => self.approval(&connection, Some(wanted)).await?,
+            Vote::Revoke | Vote::Execute => vote,
         };
-        let rpc = sending_rpc(&trust.rpc, trust.chain_id)?;
-        let session =
-            Session { chain: rpc.at(BlockTag::Latest).await?, trust, rpc, key, flags: &self.send };
-        session.board().check(&session.trust.parameters).await?;
-        Ok(session)
-    }
-}
-
-impl Session<'_> {
-    fn board(&self) -> Board<'_, Pinned> {
-        Board::new(&self.chain, self.trust.board)
-    }
-
-    async fn send(&self, data: Vec<u8>, purpose: &str) -> Result<porthole_board::Receipt> {
-        let to = Some(self.board().committee().await?.address());
-        let order = Order { to, data: data.into(), purpose: purpose.into(), urgent: false };
-        let mut sender = self.flags.sender(self.rpc.clone(), self.key.clone());
-        Ok(sender.confirm(&order, self.flags.timeout).await?)
-    }
-
-    /// The transaction is mined by now, so a node that cannot show its effect yet is no failure.
-    async fn report(&self, id: u32) -> Result<()> {
-        match show::proposal(&self.rpc, &self.trust, id).await {
-            Ok(proposal) => output::note(proposal),
-            Err(error) => {
-                output::note(format_args!("done, but proposal {id} cannot be read back: {error}"))
-            }
-        }
+        let call = connection.board().committee().vote(self.id, vote);
+        wallet.send(Order::new(call, Purpose::Other)).await?;
+        show::outcome(&connection, self.id).await;
         Ok(())
+    }
+
+    /// Names the change where the contract allows, so that a reorg cannot turn the vote on another.
+    async fn approval(&self, connection: &Connection, wanted: Option<Hash>) -> Result<Vote> {
+        let (committee, id) = (connection.board().committee(), self.id);
+        let fingerprint = show::existing(&committee, id).await?.fingerprint;
+        ensure!(
+            wanted.is_none_or(|wanted| wanted == fingerprint),
+            "proposal {id} is not the one with that fingerprint; look at it again"
+        );
+        let is_exact = committee.checks_fingerprints().await?;
+        Ok(if is_exact { Vote::ApproveExactly(fingerprint) } else { Vote::Approve })
     }
 }

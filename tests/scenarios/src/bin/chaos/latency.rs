@@ -65,15 +65,15 @@ async fn trial(sandbox: &Sandbox, ledger: &mut JsonLedger) -> Result<u64> {
         }
     };
     let chain = rogue::latest(sandbox).await?;
-    let view = Board::new(&chain, sandbox.trust.board).view(dispute.viewIndex).await?;
+    let view = Board::new(&chain, sandbox.trust.board).view(dispute.view).await?;
     rogue::resume(sandbox, [LIAR, ACCOMPLICE]).await?;
-    Ok(dispute.blockNumber - view.blockNumber)
+    Ok(dispute.block - view.block)
 }
 
 async fn head_height(sandbox: &Sandbox) -> Result<u64> {
     let chain = rogue::latest(sandbox).await?;
     let board = Board::new(&chain, sandbox.trust.board);
-    let segment = board.segment(board.current_segment().await?).await?;
+    let segment = board.current_segment().await?;
     Ok(board.head(&segment).await?.map_or(0, |head| head.height))
 }
 

@@ -16,7 +16,6 @@ use anyhow::{Context, Result, ensure};
 use porthole_board::Board;
 use porthole_client::Client;
 use porthole_devnet::{Member, Plan, Sandbox};
-use porthole_proof::Hash;
 use porthole_scenarios::{JsonLedger, Porthole, Proxy, parameters, program_argument, rogue};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
@@ -131,18 +130,18 @@ async fn compare_digests(sandbox: &Sandbox, porthole: &Porthole) -> Result<u32> 
     for member in &sandbox.members {
         let mut trust = sandbox.trust.clone();
         trust.agents = vec![member.entry()?];
-        clients.push(Client::new(trust)?);
+        clients.push(Client::try_from(trust)?);
     }
     let count = board.view_count().await?;
     for index in 0..count {
         let view = board.view(index).await?;
         let expected = &offline[usize::try_from(view.height)? - 1]["digest"];
         ensure!(
-            *expected == Hash(view.digest.0).to_string(),
+            *expected == view.digest.to_string(),
             "the digest at height {} differs",
             view.height
         );
-        let policy = porthole_client::Policy::default().at_block(view.blockNumber);
+        let policy = porthole_client::Policy::default().at_block(view.block);
         for client in &clients {
             client.get(&JsonLedger::address("acct-0"), &policy).await?;
         }

@@ -1,0 +1,61 @@
+//! What a pass is given.
+
+use std::time::Duration;
+
+use porthole_files::duration;
+use porthole_proof::Hash;
+use serde::Deserialize;
+
+/// The time of a pass, in Unix seconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Clocks {
+    /// By the member's own clock.
+    pub now: u64,
+    /// Of the block that is read.
+    pub block: u64,
+}
+
+/// The member's own copy of the ledger.
+pub trait OwnLedger: Sync {
+    /// The digest at `height`, or `None` if the copy is not that high.
+    fn digest(&self, height: u64) -> impl Future<Output = anyhow::Result<Option<Hash>>> + Send;
+}
+
+/// The `[publishing]` table: how long this member waits before it acts.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Publishing {
+    /// How late a scheduled member may be before the next one covers.
+    #[serde(deserialize_with = "duration::deserialize")]
+    pub cover_after: Duration,
+    /// How long in all the peer must be seen below a view before its height is disputed.
+    #[serde(deserialize_with = "duration::deserialize")]
+    pub missing_height_grace: Duration,
+    /// Publishes each missed round in turn, and not only the latest.
+    pub every_round: bool,
+}
+
+impl Default for Publishing {
+    fn default() -> Self {
+        Self {
+            cover_after: Duration::from_secs(60),
+            missing_height_grace: Duration::from_secs(6 * 3600),
+            every_round: false,
+        }
+    }
+}
+
+/// Why a pass came to no decision.
+#[derive(Debug)]
+pub enum PassError {
+    /// Ethereum could not be read. The next pass may do better.
+    Board(porthole_board::Error),
+    /// The member's own store failed.
+    Store(anyhow::Error),
+}
+
+impl From<porthole_board::Error> for PassError {
+    fn from(error: porthole_board::Error) -> Self {
+        Self::Board(error)
+    }
+}

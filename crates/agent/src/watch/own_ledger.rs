@@ -1,0 +1,36 @@
+//! The store, as the duties see it.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use porthole_proof::Hash;
+use porthole_store::Store;
+use tokio::task::spawn_blocking;
+use tracing::info;
+
+use crate::duty::OwnLedger;
+use crate::metrics::Metrics;
+
+pub(super) struct StoredLedger {
+    pub(super) store: Arc<Store>,
+    pub(super) metrics: Arc<Metrics>,
+}
+
+impl OwnLedger for StoredLedger {
+    async fn digest(&self, height: u64) -> Result<Option<Hash>> {
+        let (store, metrics) = (self.store.clone(), self.metrics.clone());
+        let digest = spawn_blocking(move || {
+            let known = store.known_digest(height)?;
+            if known.is_some() || height > store.tip()?.0 {
+                return Ok(known);
+            }
+            let started = Instant::now();
+            let digest = store.digest(height)?;
+            metrics.digest_seconds.observe(started.elapsed().as_secs_f64());
+            info!(height, %digest, "computed a digest");
+            anyhow::Ok(Some(digest))
+        });
+        digest.await?.with_context(|| format!("cannot compute the digest at height {height}"))
+    }
+}

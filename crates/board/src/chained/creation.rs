@@ -1,0 +1,164 @@
+//! Creating a board, and checking that one was created from this code.
+//!
+//! The code that runs at an address says nothing of the constructor that filled its storage. So a
+//! board is created by a factory that takes only one creation code, at an address that commits to
+//! the factory's own. `docs/contracts.md` gives the bytes.
+
+use alloy_primitives::{B256, Bytes, U64, U256, b256, keccak256};
+use alloy_sol_types::{SolConstructor, SolEvent, sol};
+use porthole_net::{Account, Error as RpcError, Rpc};
+use porthole_proof::Hash;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::bindings::abi;
+use crate::committee::{Governance, Member, Schedule};
+use crate::{Call, Error};
+
+sol!(BoardDeployment, "artifacts/BoardDeployment.json");
+sol!(BoardFactory, "artifacts/BoardFactory.json");
+
+/// The length and hash of the creation code of version 0.1, whose boards no factory made.
+const FIRST_RELEASE: (usize, B256) =
+    (30_811, b256!("e07e7a55fb1996e727c05f2b4af058a4465828a1efb9956e4c2e2316012a7e1d"));
+
+/// What a board starts with.
+#[derive(Clone, Debug)]
+pub struct Founding {
+    /// The hash of its parameters.
+    pub parameters_hash: Hash,
+    /// The committee.
+    pub members: Vec<Member>,
+    /// When they publish.
+    pub schedule: Schedule,
+    /// How they decide.
+    pub governance: Governance,
+}
+
+impl Founding {
+    /// The one transaction that creates the board and its committee. The contract that it makes
+    /// itself is the creator that [`board_of`] takes.
+    pub fn call(&self) -> Call {
+        let member = |member: &Member| abi::Member {
+            key: member.key,
+            mspId: member.msp_id.clone(),
+            publicKey: member.public_key.clone().into(),
+        };
+        let Self { schedule, governance, .. } = self;
+        let founding = abi::constructorCall {
+            parametersHash_: self.parameters_hash.0.into(),
+            members: self.members.iter().map(member).collect(),
+            policy: abi::Policy {
+                interval: schedule.interval,
+                longestDelay: schedule.longest_delay,
+                heartbeat: schedule.heartbeat,
+                strategy: schedule.strategy as u8,
+                faults: schedule.faults,
+            },
+            governance: abi::Governance {
+                threshold: governance.threshold,
+                delay: governance.delay,
+            },
+        };
+        let deployment = BoardDeployment::constructorCall {
+            creationCode: with_arguments(&abi::BYTECODE, &founding),
+            codeLength: U256::from(abi::BYTECODE.len()),
+        };
+        Call { to: None, data: with_arguments(&BoardDeployment::BYTECODE, &deployment) }
+    }
+}
+
+fn with_arguments(code: &[u8], arguments: &impl SolConstructor) -> Bytes {
+    [code, &arguments.abi_encode()].concat().into()
+}
+
+/// The hash of the creation code of the factory that takes only this version's board.
+fn factory_hash() -> B256 {
+    let arguments = BoardFactory::constructorCall {
+        codeHash: keccak256(&abi::BYTECODE),
+        codeLength: U256::from(abi::BYTECODE.len()),
+    };
+    keccak256(with_arguments(&BoardFactory::BYTECODE, &arguments))
+}
+
+/// The one address at which `creator`, whatever its own code, can have had a factory create a board.
+pub fn board_of(creator: Account) -> Account {
+    creator.create2(B256::ZERO, factory_hash()).create(1)
+}
+
+/// How a board is known to have been created from Porthole's code: a trust file's `[deployment]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Origin {
+    /// Its address is [`board_of`] this, which anyone can check offline.
+    Creator(#[serde(with = "crate::account")] Account),
+    /// This transaction created it directly, on the word of an Ethereum node.
+    Transaction(Hash),
+}
+
+#[derive(PartialEq, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Transaction {
+    from: Account,
+    nonce: U64,
+    to: Option<Account>,
+    input: Bytes,
+    block_number: Option<U64>,
+}
+
+impl Origin {
+    /// What the transaction `hash` shows about `board`, or `None` if the node does not have it.
+    pub async fn from_transaction(
+        rpc: &Rpc,
+        board: Account,
+        hash: Hash,
+    ) -> Result<Option<Self>, Error> {
+        let found: Option<Transaction> =
+            rpc.agreed("eth_getTransactionByHash", json!([B256::new(hash.0)])).await?;
+        // A transaction that is only pending shows nothing: another may take its nonce.
+        let Some(transaction) = found.filter(|found| found.block_number.is_some()) else {
+            return Ok(None);
+        };
+        let created = transaction.from.create(transaction.nonce.to());
+        let starts_with = |(length, hash): (usize, B256)| {
+            transaction.input.get(..length).is_some_and(|code| keccak256(code) == hash)
+        };
+        let is_genuine =
+            starts_with(FIRST_RELEASE) || transaction.input.starts_with(&abi::BYTECODE);
+        if board_of(created) == board {
+            Ok(Some(Self::Creator(created)))
+        } else if transaction.to.is_none() && created == board && is_genuine {
+            Ok(Some(Self::Transaction(hash)))
+        } else {
+            Err(Error::ForeignCode(board))
+        }
+    }
+
+    /// Checks it. `false` if that needs a transaction which the node does not have.
+    pub async fn check(self, rpc: &Rpc, board: Account) -> Result<bool, Error> {
+        match self {
+            Self::Creator(creator) if board_of(creator) == board => Ok(true),
+            Self::Creator(_) => Err(Error::ForeignCode(board)),
+            Self::Transaction(hash) => match Self::from_transaction(rpc, board, hash).await {
+                // As a node does that keeps no index of transactions.
+                Err(Error::Rpc(RpcError::Refused { .. })) => Ok(false),
+                origin => Ok(origin?.is_some()),
+            },
+        }
+    }
+}
+
+/// The transaction that opened `board`'s first segment. It is only a hint, and many nodes refuse to
+/// search so far back.
+pub async fn find_transaction(rpc: &Rpc, board: Account) -> Result<Option<Hash>, Error> {
+    #[derive(Deserialize)]
+    #[serde(rename_all = "camelCase")]
+    struct Log {
+        transaction_hash: B256,
+    }
+    let topics = [abi::SegmentOpened::SIGNATURE_HASH, B256::ZERO];
+    let filter =
+        json!({ "address": board, "topics": topics, "fromBlock": "0x0", "toBlock": "latest" });
+    let logs: Vec<Log> = rpc.request("eth_getLogs", json!([filter])).await?;
+    Ok(logs.first().map(|log| Hash(log.transaction_hash.0)))
+}

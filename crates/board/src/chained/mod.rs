@@ -1,0 +1,13 @@
+//! The chained board, `LedgerState`: each view is chained on the last, and each member sends its own
+//! transaction.
+
+mod bindings;
+mod calldata;
+pub mod creation;
+mod read;
+mod statements;
+
+pub(crate) use self::bindings::explain;
+pub use self::calldata::presence_calldata;
+pub use self::read::{Board, Forecast};
+pub use self::statements::{Attestation, ConflictReport, Domain, Statement, rolling_hash};

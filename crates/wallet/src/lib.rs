@@ -1,0 +1,28 @@
+//! Everything that needs a private key: key sources, fees, the sender and deployment.
+//!
+//! Shared by Porthole's own crates. It is not a stable interface.
+
+mod committee_file;
+mod confirm;
+mod deploy;
+mod error;
+mod fees;
+mod gas;
+mod key;
+mod keystore;
+mod offer;
+mod order;
+mod reply;
+mod sender;
+mod signer;
+
+pub use committee_file::CommitteeFile;
+pub use confirm::confirm;
+pub use deploy::deploy;
+pub use error::Error;
+pub use fees::{FeeCeilings, WEI_PER_ETH, WEI_PER_GWEI};
+pub use gas::dispute_gas;
+pub use key::{Key, KeySource, random_token};
+pub use order::{Order, Purpose, Receipt};
+pub use sender::{Sender, Settled, check_can_send};
+pub use signer::Signer;

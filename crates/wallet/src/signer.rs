@@ -1,0 +1,42 @@
+//! Signs with any of alloy's signers, wherever it keeps its key.
+
+use std::sync::Arc;
+
+use alloy_consensus::{SignableTransaction, TxEip1559, TxEnvelope};
+use porthole_board::Call;
+use porthole_board::chained::{Domain, Statement};
+use porthole_net::Account;
+
+use crate::Error;
+
+/// One key's signer. Clones share it.
+#[derive(Clone)]
+pub struct Signer(Arc<dyn alloy_signer::Signer + Send + Sync>);
+
+impl Signer {
+    /// Wraps a local key, or one that is kept elsewhere.
+    pub fn new(signer: impl alloy_signer::Signer + Send + Sync + 'static) -> Self {
+        Self(Arc::new(signer))
+    }
+
+    /// The key's address.
+    pub fn account(&self) -> Account {
+        self.0.address()
+    }
+
+    /// Signs a statement, and gives the call that puts it on the board. Whoever sees that call can
+    /// send it, now or later.
+    pub async fn sign_statement(
+        &self,
+        domain: Domain,
+        statement: &Statement,
+    ) -> Result<Call, Error> {
+        let signature = self.0.sign_hash(&domain.signing_hash(statement)).await?;
+        Ok(domain.call(statement, &signature.normalized_s()))
+    }
+
+    pub(crate) async fn sign_transaction(&self, unsigned: TxEip1559) -> Result<TxEnvelope, Error> {
+        let signature = self.0.sign_hash(&unsigned.signature_hash()).await?;
+        Ok(unsigned.into_signed(signature.normalized_s()).into())
+    }
+}
