@@ -26,6 +26,8 @@ library CommitteeFile {
     using Toml for string;
 
     uint256 private constant FORMAT = 1;
+    /// @dev 0x1111...1111, whose multiples are the addresses with all digits alike.
+    uint160 private constant ALL_ONES = type(uint160).max / 15;
 
     function parse(string memory file) internal view returns (Committee memory committee) {
         string memory toml = file.withoutByteOrderMark();
@@ -74,10 +76,17 @@ library CommitteeFile {
     {
         toml.allowOnly(table, "name address public_key_hex agent");
         member.mspId = toml.trimmed(string.concat(table, ".name"));
-        member.key = address(bytes20(toml.hexBytes(string.concat(table, ".address"), 20)));
+        member.key = _key(toml, string.concat(table, ".address"));
         string memory publicKeyPath = string.concat(table, ".public_key_hex");
         if (toml.has(publicKeyPath)) member.publicKey = toml.hexBytes(publicKeyPath);
         string memory agentPath = string.concat(table, ".agent");
         if (toml.has(agentPath)) agent = toml.trimmed(agentPath);
+    }
+
+    function _key(string memory toml, string memory path) private pure returns (address key) {
+        key = toml.account(path);
+        if (uint160(key) % ALL_ONES == 0) {
+            revert Toml.InvalidSetting(path, "is a placeholder: put the address that `porthole agent init` printed");
+        }
     }
 }

@@ -11,6 +11,7 @@ import {Vm} from "forge-std/Vm.sol";
 library Toml {
     Vm private constant VM = StdConstants.VM;
 
+    /// @notice The setting at `path` is missing, unknown or malformed.
     error InvalidSetting(string path, string problem);
 
     function withoutByteOrderMark(string memory toml) internal pure returns (string memory) {
@@ -102,6 +103,16 @@ library Toml {
         value = hexBytes(toml, path);
         if (value.length != size) {
             revert InvalidSetting(path, string.concat("must be ", Strings.toString(2 * size), " hex digits"));
+        }
+    }
+
+    /// @dev Digits of one case carry no checksum. Mixed ones must be as EIP-55 has them.
+    function account(string memory toml, string memory path) internal pure returns (address value) {
+        value = address(bytes20(hexBytes(toml, path, 20)));
+        string memory digits = _withoutPrefix(_withoutPrefix(trimmed(toml, path), "0x"), "0X");
+        bool oneCase = Strings.equal(digits, VM.toLowercase(digits)) || Strings.equal(digits, VM.toUppercase(digits));
+        if (!oneCase && !Strings.equal(string.concat("0x", digits), Strings.toChecksumHexString(value))) {
+            revert InvalidSetting(path, "fails its checksum, so it was probably mistyped: copy it again");
         }
     }
 

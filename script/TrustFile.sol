@@ -9,13 +9,15 @@ import {Toml} from "./Toml.sol";
 
 /// @title Writes the file in which clients pin a board and its members
 library TrustFile {
-    function render(Committee memory committee, address board) internal pure returns (string memory toml) {
+    /// @dev The text, with `{board}` and `{creator}` to fill in.
+    function template(Committee memory committee) internal pure returns (string memory toml) {
         toml = string.concat(
             Toml.line("format", "1"),
             Toml.line("chain_id", Strings.toString(committee.chainId)),
-            Toml.line("board", _address(board)),
+            Toml.line("board", Toml.quote("{board}")),
             Toml.line("rpc", _list(committee.clientRpc))
         );
+        toml = string.concat(toml, "\n[deployment]\n", Toml.line("creator", Toml.quote("{creator}")));
         toml = string.concat(toml, "\n", ParametersTable.render(committee.parameters));
         for (uint256 i = 0; i < committee.members.length; ++i) {
             toml = string.concat(toml, "\n[[members]]\n", Toml.line("name", Toml.quote(committee.members[i].mspId)));

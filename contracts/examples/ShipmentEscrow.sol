@@ -10,10 +10,10 @@ import {ANY_AGE, LedgerFacts, PresenceProof, TrustPolicy} from "../facts/LedgerF
 import {Progress, UNTAINTED} from "../interfaces/ILedgerState.sol";
 
 /// @title An example of `LedgerFacts`: payment on proof of shipment
-/// @notice Holds the buyer's ether until the ledger shows the agreed record. Any member can stop proofs for a while, so
-/// time alone never repays the buyer: the seller must first have had `NOTICE_PERIOD` in which a proof would have worked.
+/// @notice Holds the buyer's ether until the ledger shows the agreed record. Any member can stop proofs for a while,
+/// so time alone never repays the buyer: the seller must first have had `NOTICE_PERIOD` in which a proof would work.
 /// @dev A seller who ships before the deadline cannot lose the money to the buyer, provided that:
-/// - fewer than `needed` pinned keys are dishonest or stolen. The buyer sets the terms, so the seller checks them first;
+/// - fewer than `needed` pinned keys are dishonest or stolen. The buyer picks them, so the seller must check;
 /// - the honest members' peers hold the record by the deadline, and the ledger never changes it afterwards;
 /// - the seller fetches a proof and calls `release` within `NOTICE_PERIOD` of a `NoticeGiven`.
 ///
