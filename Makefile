@@ -11,6 +11,7 @@ DEMO := $(TARGET)/debug/examples/demo $(TARGET)/debug/porthole
 include contracts.mk
 include fuzz/fuzz.mk
 include fabric.mk
+include networks.mk
 
 .PHONY: help setup demo test lint lint-rust test-rust simulate release chaos bench dist
 
