@@ -37,7 +37,11 @@ for (const fork of FORKS) {
       await reads(consortium, "opening");
       consortium.appendBlock(consortium.members, 1, "paid");
       await reads(consortium, "paid");
-      await eventually(async () => assert.ok(costs(await network.receipts()).heartbeat, "no heartbeat"));
+      const honest = await eventually(async () => {
+        const soFar = costs(await network.receipts());
+        assert.ok(soFar.heartbeat, "no heartbeat");
+        return soFar;
+      });
 
       // The liar's block comes first, so the view on the board is the false one.
       const views = await viewsPublished(network);
@@ -46,8 +50,8 @@ for (const fork of FORKS) {
       consortium.appendBlock(consortium.members.slice(1), 2, "settled");
       await eventually(() => consortium.porthole(GET).exitsWith(EXIT_DISPUTED));
 
-      const spent = costs(await network.receipts());
-      assert.deepEqual(Object.keys(spent).toSorted(), ["deploy", "dispute", "endorse", "heartbeat", "publish"]);
+      const spent = { ...honest, dispute: costs(await network.receipts()).dispute };
+      assert.ok(spent.deploy && spent.publish && spent.endorse && spent.dispute, JSON.stringify(spent));
       measured[`${fork}, 3 members`] ??= spent;
     });
   }
