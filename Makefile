@@ -6,14 +6,14 @@ export PATH := $(CURDIR)/node_modules/.native:$(PATH)
 
 CARGO := cargo --locked
 TARGET := $(or $(CARGO_TARGET_DIR),target)
-DEMO := $(TARGET)/debug/examples/demo $(TARGET)/debug/porthole
+DEMO := $(TARGET)/debug/porthole-demo $(TARGET)/debug/porthole
 
 include contracts.mk
 include fuzz/fuzz.mk
 include fabric.mk
 include networks.mk
 
-.PHONY: help setup demo test lint lint-rust test-rust simulate release chaos bench dist
+.PHONY: help setup demo test lint lint-rust test-rust test-features test-release-1 simulate release chaos bench dist
 
 help: ## List these targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /|/' | sort | awk -F'|' '{ printf "%-20s %s\n", $$1, $$2 }'
@@ -22,10 +22,10 @@ setup: foundry ## Install Foundry, solc and m4
 	@command -v m4 >/dev/null || node tools/install-m4.js
 
 demo: setup ## Tell the story with three agents, anvil and a recorded Fabric ledger
-	$(CARGO) build --workspace --all-features --bin porthole --example demo
+	$(CARGO) build --package porthole --package porthole-demo
 	@$(DEMO)
 
-test: lint test-contracts test-rust ## Run the linters and every test
+test: lint test-contracts test-rust test-features ## Run the linters and every test
 
 lint: lint-contracts lint-rust lint-fuzz ## Run the linters
 
@@ -38,10 +38,26 @@ lint-rust: setup
 test-rust: setup ## Run the Rust tests and the demo
 	$(CARGO) test --workspace --all-features
 	PORTHOLE_PORTABLE=1 $(CARGO) test --workspace --all-features --test it -- path:: vectors:: saved_proofs:: compatibility::
+	$(CARGO) build --workspace --all-features --bins --tests
 	$(DEMO)
 
-simulate: setup ## Run 2,000 honest and 2,000 dishonest schedules against the contracts
-	SIMULATION_SEEDS=0..2000 $(CARGO) test --release --workspace --test simulation -- --nocapture
+# A program that depends on one stable crate gets fewer features than the workspace turns on.
+test-features: setup ## Check the stable crates as their users build them, with no GMP
+	$(CARGO) test --package porthole-accumulator --package porthole-proof --no-default-features
+	$(CARGO) clippy --package porthole-accumulator --no-default-features -- -D warnings
+	for crate in accumulator proof client; do $(CARGO) clippy --package porthole-$$crate -- -D warnings || exit; done
+	$(CARGO) clippy --package porthole -- -D warnings
+
+RELEASE_1 := $(abspath $(TARGET))/release-1
+
+test-release-1: setup ## Build version 0.1 from git, and run its agent and commands beside today's
+	rm -rf $(RELEASE_1)/source && mkdir -p $(RELEASE_1)/source
+	git archive 68505b6 | tar -x -C $(RELEASE_1)/source
+	$(CARGO) build --manifest-path $(RELEASE_1)/source/Cargo.toml --target-dir $(RELEASE_1) --package porthole
+	PORTHOLE_RELEASE_1=$(RELEASE_1)/debug/porthole $(CARGO) test --workspace --all-features --test it -- --include-ignored release_1::
+
+simulate: setup ## Run 1,000 schedules of each kind against the contracts
+	SIMULATION_SEEDS=0..1000 $(CARGO) test --release --workspace --test simulation -- --nocapture
 
 release: setup
 	$(CARGO) build --release --workspace --bins

@@ -2,7 +2,7 @@
 
 use crate::group::{BASE, Element};
 use crate::prime::{PRIME_BITS, product};
-use crate::{ELEMENT_BYTES, Error, MembershipWitness, Prime, arithmetic};
+use crate::{ELEMENT_BYTES, Error, Prime, arithmetic};
 
 /// A commitment to a set of primes: the base raised to their product.
 ///
@@ -55,28 +55,6 @@ impl Accumulator {
     #[must_use]
     pub fn add(&self, primes: &[Prime]) -> Self {
         Self(self.0.pow(&product(primes)))
-    }
-
-    /// The accumulator of this set without `prime`, given the witness that it is a member.
-    ///
-    /// With no trapdoor, the work lies in making that witness. To delete several primes from a
-    /// set that you hold, call [`Accumulator::of`] on those that remain.
-    ///
-    /// ```
-    /// # use porthole_accumulator::{Accumulator, MembershipWitness, Prime};
-    /// # let [alice, bob, carol] = [b"a", b"b", b"c"].map(|name| Prime::find(name).0);
-    /// let members = [alice, bob, carol];
-    /// let witness = MembershipWitness::new(&members, &bob)?;
-    /// let shrunk = Accumulator::of(&members).delete(&bob, &witness)?;
-    /// assert_eq!(shrunk, Accumulator::of(&[alice, carol]));
-    /// # Ok::<(), porthole_accumulator::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// [`Error::InvalidWitness`] if `witness` does not show `prime` to be in this accumulator.
-    pub fn delete(&self, prime: &Prime, witness: &MembershipWitness) -> Result<Self, Error> {
-        witness.verify(self, prime).then(|| Self(witness.0.clone())).ok_or(Error::InvalidWitness)
     }
 
     /// The accumulator of each job's members, in order, on this thread.

@@ -5,11 +5,8 @@ use std::sync::LazyLock;
 
 use sha2::{Digest, Sha256};
 
-use crate::Error;
 use crate::integer::{Integer, Number};
-
-/// The length of an encoded accumulator or witness: one big-endian number below the modulus.
-pub const ELEMENT_BYTES: usize = 256;
+use crate::{ELEMENT_BYTES, Error};
 
 const MODULUS_HEX: &str = concat!(
     "c7970ceedcc3b0754490201a7aa613cd73911081c790f5f1a8726f463550bb5b",

@@ -80,10 +80,12 @@ mod u256;
 pub use accumulator::{Accumulator, Job};
 pub use arithmetic::arithmetic_path;
 pub use error::Error;
-pub use group::ELEMENT_BYTES;
 #[cfg(feature = "prover")]
 pub use hiding::CannotHide;
 pub use hiding::HidingWitness;
 pub use membership::MembershipWitness;
 pub use non_membership::NonMembershipWitness;
 pub use prime::Prime;
+
+/// The length of an encoded accumulator or witness: one big-endian number below the modulus.
+pub const ELEMENT_BYTES: usize = 256;

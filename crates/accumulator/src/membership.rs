@@ -98,3 +98,27 @@ impl MembershipWitness {
         self.0.to_bytes()
     }
 }
+
+impl Accumulator {
+    /// The accumulator of this set without `prime`, given the witness that it is a member.
+    ///
+    /// With no trapdoor, the work lies in making that witness. To delete several primes from a
+    /// set that you hold, call [`Accumulator::of`] on those that remain.
+    ///
+    /// ```
+    /// # use porthole_accumulator::{Accumulator, MembershipWitness, Prime};
+    /// # let [alice, bob, carol] = [b"a", b"b", b"c"].map(|name| Prime::find(name).0);
+    /// let members = [alice, bob, carol];
+    /// let witness = MembershipWitness::new(&members, &bob)?;
+    /// let shrunk = Accumulator::of(&members).delete(&bob, &witness)?;
+    /// assert_eq!(shrunk, Accumulator::of(&[alice, carol]));
+    /// # Ok::<(), porthole_accumulator::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidWitness`] if `witness` does not show `prime` to be in this accumulator.
+    pub fn delete(&self, prime: &Prime, witness: &MembershipWitness) -> Result<Self, Error> {
+        witness.verify(self, prime).then(|| Self(witness.0.clone())).ok_or(Error::InvalidWitness)
+    }
+}

@@ -4,7 +4,7 @@
 use clap::{CommandFactory, Parser};
 use porthole_scenarios::manual::pages;
 
-use crate::Cli;
+use crate::commands::Cli;
 
 #[test]
 fn the_definition_is_consistent() {

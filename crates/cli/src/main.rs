@@ -16,6 +16,7 @@ mod member_names;
 mod output;
 mod report;
 mod save;
+mod signals;
 mod subject;
 
 use std::process::ExitCode;
@@ -23,19 +24,8 @@ use std::time::Duration;
 
 use clap::Parser;
 
-use crate::commands::Command;
+use crate::commands::{Cli, Command};
 use crate::exit::Exit;
-
-/// Verifiable observation of permissioned ledgers.
-///
-/// Members of a consortium run agents that publish views of their ledger to Ethereum. An outsider
-/// checks a value against such a view, trusting only that one member is honest.
-#[derive(Parser)]
-#[command(name = "porthole", version)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
 
 fn main() -> ExitCode {
     exit::conclude(match Cli::try_parse() {

@@ -3,11 +3,13 @@
 //! `porthole devnet`, the demo, the tests and the benchmark run on it. It is not a stable interface.
 
 mod anvil;
+mod command;
 mod member;
 mod process;
 mod sandbox;
 
 pub use anvil::Anvil;
+pub use command::{Porthole, Run};
 pub use member::Member;
 pub use process::{Process, free_address};
 pub use sandbox::{Plan, Sandbox};

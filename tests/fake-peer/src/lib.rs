@@ -1,14 +1,10 @@
-//! Recorded ledgers and test servers shared by Porthole's tests.
+//! A Fabric peer that replays a recording over TLS, with the faults that tests ask for.
 
-mod block_file;
 mod key_file;
 mod organisation;
 mod peer;
-pub mod protos;
-mod recording;
 
-pub use block_file::flag_valid;
 pub use key_file::KeyEncoding;
 pub use organisation::{KeyKind, Organisation};
 pub use peer::{Behaviour, Peer, Queries, TlsCertificate};
-pub use recording::Recording;
+pub use porthole_recordings::{Recording, flag_valid, protos};

@@ -1,6 +1,5 @@
-//! What the demo, the chaos run, the benchmark and the end-to-end tests share.
+//! What the chaos run, the benchmark and the end-to-end tests share.
 
-mod command;
 mod json_ledger;
 pub mod manual;
 mod pool;
@@ -10,9 +9,9 @@ pub mod rogue;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-pub use command::{Porthole, Run};
 pub use json_ledger::JsonLedger;
 pub use pool::{tip, transaction_in};
+pub use porthole_devnet::{Porthole, Run};
 use porthole_ledger::Files;
 use porthole_proof::Parameters;
 pub use proxy::{Fault, Proxy, refusal};

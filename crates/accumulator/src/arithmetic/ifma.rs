@@ -16,6 +16,8 @@ macro_rules! unroll {
 
 mod candidates;
 #[allow(unsafe_code)]
+mod casts;
+#[allow(unsafe_code)]
 mod cpu;
 mod elements;
 mod limbs;

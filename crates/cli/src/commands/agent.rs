@@ -15,8 +15,8 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use super::interruption;
 use crate::output;
+use crate::signals::interruption;
 
 #[derive(Subcommand)]
 pub(crate) enum Agent {

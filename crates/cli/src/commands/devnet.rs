@@ -10,9 +10,9 @@ use clap::Args;
 use porthole_devnet::{Plan, Sandbox};
 use porthole_proof::Parameters;
 
-use super::interruption;
 use crate::ledger_files::Ledger;
 use crate::output;
+use crate::signals::interruption;
 
 /// Marks a folder as a sandbox's, and so safe to start afresh in.
 const MARKER: &str = ".porthole-devnet";

@@ -12,14 +12,22 @@ mod get;
 mod trust;
 mod verify;
 
-use std::io;
-
 use anyhow::Result;
-use clap::{CommandFactory, Subcommand};
-use tokio::signal::unix::{SignalKind, signal};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::exit::Exit;
-use crate::{Cli, output};
+use crate::output;
+
+/// Verifiable observation of permissioned ledgers.
+///
+/// Members of a consortium run agents that publish views of their ledger to Ethereum. An outsider
+/// checks a value against such a view, trusting only that one member is honest.
+#[derive(Parser)]
+#[command(name = "porthole", version)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -84,16 +92,4 @@ impl Command {
         }
         Ok(Exit::Success)
     }
-}
-
-/// Completes on SIGINT or SIGTERM. They are caught from this call on, not from the first poll.
-fn interruption() -> io::Result<impl Future<Output = ()>> {
-    let (mut interrupt, mut terminate) =
-        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    })
 }

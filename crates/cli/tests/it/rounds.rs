@@ -5,7 +5,9 @@ use std::process::Stdio;
 use anyhow::{Context, Result};
 use porthole_devnet::Sandbox;
 use porthole_fake_peer::{Behaviour, Peer, Recording};
+use porthole_net::BlockTag;
 use porthole_scenarios::{parameters, rogue};
+use porthole_wallet::Purpose;
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::time::timeout;
@@ -36,6 +38,40 @@ async fn subcommittees_take_turns_and_a_late_member_is_covered_for() -> Result<(
     let covered =
         |head: &Value| head["height"] == 50 && head["explicit"] == json!(["Org1MSP", "Org3MSP"]);
     net.until_board(|board| covered(head(board))).await.map(drop)
+}
+
+#[tokio::test]
+async fn a_member_that_opens_a_view_first_in_every_block_cannot_keep_another_from_endorsing()
+-> Result<()> {
+    const BLOCKS: u64 = 12;
+    let mut net = Net::deploy(100, |plan| plan.members = 2).await?;
+    let digests =
+        net.workspace.run(0, "digest --blocks ledger.jsonl --every 1 --height 20 --json").await?;
+    net.anvil("evm_setAutomine", json!([false])).await?;
+    net.sandbox.members[0].start()?;
+    let (anvil, mut rival) =
+        (net.sandbox.anvil.rpc.clone(), net.sandbox.sender(net.sandbox.members[1].key.clone()));
+    let mut reverted = 0;
+    for (height, line) in (1..=BLOCKS).zip(digests.json_lines()?) {
+        let has_sent = async || {
+            let status: Value = anvil.request("txpool_status", json!([])).await?;
+            anyhow::ensure!(status["pending"] == "0x1");
+            Ok(())
+        };
+        net.sandbox.until(PATIENCE, has_sent).await?;
+        let digest = serde_json::from_value(line["digest"].clone())?;
+        let order = rogue::attestation(&net.sandbox, 1, height, digest).await?;
+        // As a dispute it pays twice the tip, and so goes first.
+        let (block, first) =
+            (anvil.at(BlockTag::Latest).await?, Purpose::Dispute { segment: 0, height });
+        rival.offer(&block, first, || async { Ok(order) }).await?;
+        net.anvil("anvil_mine", json!([1])).await?;
+        let receipts = net.anvil("eth_getBlockReceipts", json!(["latest"])).await?;
+        reverted +=
+            receipts.as_array().into_iter().flatten().filter(|it| it["status"] == "0x0").count();
+    }
+    assert!((1..=4).contains(&reverted), "{reverted}");
+    net.until(0, GET, |answer| answer["height"].as_u64() >= Some(BLOCKS - 2)).await.map(drop)
 }
 
 #[tokio::test]

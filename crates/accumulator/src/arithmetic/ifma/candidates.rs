@@ -10,7 +10,7 @@ use std::arch::x86_64::{
 };
 use std::array;
 
-use super::cpu::{to_lanes, to_vector};
+use super::casts::{to_lanes, to_vector};
 use super::limbs::{self, LIMB_BITS, LIMB_MASK};
 use crate::u256::{U256, word_inverse};
 

@@ -1,7 +1,4 @@
-//! The crate's only `unsafe`: entering the kernels, and viewing a vector as its lanes.
-
-use std::arch::x86_64::__m512i;
-use std::mem::transmute;
+//! Enters the kernels. With `casts`, it is the crate's only `unsafe`.
 
 use rug::Integer;
 
@@ -19,16 +16,6 @@ impl Ifma {
         (is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma"))
             .then_some(Self(()))
     }
-}
-
-pub(super) const fn to_vector(lanes: [u64; 8]) -> __m512i {
-    // SAFETY: both types are 64 bytes, and any bits are valid in either.
-    unsafe { transmute(lanes) }
-}
-
-pub(super) const fn to_lanes(vector: __m512i) -> [u64; 8] {
-    // SAFETY: both types are 64 bytes, and any bits are valid in either.
-    unsafe { transmute(vector) }
 }
 
 /// Calls a kernel, given the proof that it may be called.

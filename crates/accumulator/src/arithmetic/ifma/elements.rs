@@ -14,7 +14,7 @@ use std::{array, ptr};
 use rug::Integer;
 use rug::integer::Order;
 
-use super::cpu::{to_lanes, to_vector};
+use super::casts::{to_lanes, to_vector};
 use super::limbs::{self, LIMB_BITS, LIMB_MASK};
 use crate::group::{Element, MODULUS};
 use crate::u256::word_inverse;

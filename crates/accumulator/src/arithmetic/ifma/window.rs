@@ -3,7 +3,6 @@
 use rug::Integer;
 use rug::integer::Order;
 
-use super::Ifma;
 use crate::arithmetic::lanes::{GroupLanes, in_batches};
 use crate::group::Element;
 
@@ -12,10 +11,10 @@ const WINDOW_VALUES: usize = 1 << WINDOW_BITS;
 
 type Term<'a> = (&'a Element, Integer);
 
-pub(super) fn powers(lanes: Ifma, terms: &[Term<'_>]) -> Vec<Element> {
+pub(super) fn powers<L: GroupLanes>(lanes: L, terms: &[Term<'_>]) -> Vec<Element> {
     let windows =
         |(_, exponent): &Term<'_>| exponent.significant_digits::<bool>().div_ceil(WINDOW_BITS);
-    in_batches(terms, Ifma::ELEMENTS, windows, |batch| {
+    in_batches(terms, L::ELEMENTS, windows, |batch| {
         let lengths = batch.iter().copied().map(windows);
         let longest = lengths.clone().fold(0, usize::max);
         // A batch takes about one and a half times as long as GMP does on its longest term.
@@ -27,7 +26,7 @@ pub(super) fn powers(lanes: Ifma, terms: &[Term<'_>]) -> Vec<Element> {
     })
 }
 
-fn raise(lanes: Ifma, terms: &[&Term<'_>], windows: usize) -> Vec<Element> {
+fn raise(lanes: impl GroupLanes, terms: &[&Term<'_>], windows: usize) -> Vec<Element> {
     let bases: Vec<_> = terms.iter().map(|(element, _)| lanes.to_entry(element)).collect();
     let bases: Vec<_> = bases.iter().collect();
     let one = lanes.to_entry(&Element::reduce(Integer::from(1)));

@@ -14,9 +14,9 @@ use porthole_net::{BlockTag, Cadence};
 use tokio::time::{Instant, sleep_until};
 
 use self::snapshot::{DisputeRow, Snapshot, ViewRow};
-use super::interruption;
 use crate::connect::{Connection, RPC_HELP};
 use crate::output::{self, rough};
+use crate::signals::interruption;
 
 const POLL: Duration = Duration::from_secs(2);
 

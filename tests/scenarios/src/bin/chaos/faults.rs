@@ -62,7 +62,7 @@ async fn one(
         proxies[member].set(faults.choose(rng).copied().unwrap_or_default());
         (name, Cure::Proxy(member))
     };
-    Ok(match rng.gen_range(0..8) {
+    Ok(match rng.gen_range(0..11) {
         0 => {
             sandbox.members[member].agent = None;
             ("kill -9", Cure::Start(member))
@@ -90,6 +90,16 @@ async fn one(
             &[Fault::Behind(1), Fault::Behind(3), Fault::Behind(8)],
             rng,
         ),
+        7 => through_proxy("rate limit", &[Fault::RateLimited(2), Fault::RateLimited(5)], rng),
+        8 => through_proxy(
+            "missing state",
+            &[Fault::LaggingBackend, Fault::NewestUnserved, Fault::Pruned(1)],
+            rng,
+        ),
+        9 => {
+            let least_tips = [GWEI / 1000, 3 * GWEI].map(|wei| Fault::MinimumTip(wei.into()));
+            through_proxy("minimum tip", &least_tips, rng)
+        }
         _ => {
             anvil.fund(sandbox.members[member].key.account(), 0).await?;
             ("empty account", Cure::Fund(member))

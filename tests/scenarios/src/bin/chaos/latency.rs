@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use porthole_board::Board;
 use porthole_devnet::{Member, Sandbox};
-use porthole_scenarios::{JsonLedger, rogue};
+use porthole_scenarios::{Fault, JsonLedger, Proxy, rogue};
 use serde_json::json;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
@@ -13,17 +13,25 @@ use tokio::time::{Instant, sleep};
 use crate::PATIENCE;
 
 const TRIALS: usize = 6;
-const TARGET_BLOCKS: u64 = 2;
 const FLOOD_CONNECTIONS: usize = 32;
 const HONEST: usize = 0;
 const LIAR: usize = 1;
 const ACCOMPLICE: usize = 2;
 
 /// One agent is left, and the other two members lie by hand.
-pub(crate) async fn measure(sandbox: &mut Sandbox, ledger: &mut JsonLedger) -> Result<()> {
+pub(crate) async fn measure(
+    sandbox: &mut Sandbox,
+    proxies: &[Proxy],
+    ledger: &mut JsonLedger,
+) -> Result<()> {
     sandbox.members[LIAR].stop().await?;
     sandbox.members[ACCOMPLICE].stop().await?;
-    for (condition, connections) in [("idle", 0), ("flooded with queries", FLOOD_CONNECTIONS)] {
+    for (condition, connections, fault, target) in [
+        ("idle", 0, Fault::None, 2),
+        ("flooded with queries", FLOOD_CONNECTIONS, Fault::None, 2),
+        ("limited to five calls a second", 0, Fault::RateLimited(5), 3),
+    ] {
+        proxies[HONEST].set(fault);
         let mut flood = JoinSet::new();
         for connection in 0..connections {
             flood.spawn(query_for_ever(&sandbox.members[HONEST], ledger.height(), connection)?);
@@ -34,10 +42,7 @@ pub(crate) async fn measure(sandbox: &mut Sandbox, ledger: &mut JsonLedger) -> R
         }
         ensure!(flood.try_join_next().is_none(), "the flood stopped early");
         println!("blocks from a false view to its dispute, agent {condition}: {delays:?}");
-        ensure!(
-            delays.iter().all(|&delay| delay <= TARGET_BLOCKS),
-            "the target is {TARGET_BLOCKS}"
-        );
+        ensure!(delays.iter().all(|&delay| delay <= target), "the target is {target}");
     }
     Ok(())
 }

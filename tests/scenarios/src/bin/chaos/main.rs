@@ -99,7 +99,7 @@ async fn run(program: &Path, folder: &Path) -> Result<()> {
     println!(
         "no dispute; each of {views} views has the offline digest, and each agent proves against each"
     );
-    latency::measure(&mut sandbox, &mut ledger).await?;
+    latency::measure(&mut sandbox, &proxies, &mut ledger).await?;
     sandbox.members.iter_mut().try_for_each(Member::check_running)?;
     sandbox.stop().await
 }

@@ -33,87 +33,87 @@ pub struct Entries {
 }
 
 #[derive(Message)]
-pub(crate) struct Envelope {
+pub struct Envelope {
     #[prost(bytes, tag = 1)]
-    pub(crate) payload: Vec<u8>,
+    pub payload: Vec<u8>,
     #[prost(bytes, tag = 2)]
-    pub(crate) signature: Vec<u8>,
+    pub signature: Vec<u8>,
 }
 
 #[derive(Message)]
-pub(crate) struct Payload {
+pub struct Payload {
     #[prost(message, required, tag = 1)]
-    pub(crate) header: Header,
+    pub header: Header,
     #[prost(bytes, tag = 2)]
-    pub(crate) data: Vec<u8>,
+    pub data: Vec<u8>,
 }
 
 #[derive(Message)]
-pub(crate) struct Header {
+pub struct Header {
     #[prost(bytes, tag = 1)]
-    pub(crate) channel_header: Vec<u8>,
+    pub channel_header: Vec<u8>,
     #[prost(bytes, tag = 2)]
-    pub(crate) signature_header: Vec<u8>,
+    pub signature_header: Vec<u8>,
 }
 
 #[derive(Message)]
-pub(crate) struct ChannelHeader {
+pub struct ChannelHeader {
     #[prost(int32, tag = 1)]
-    pub(crate) r#type: i32,
+    pub r#type: i32,
     #[prost(message, optional, tag = 3)]
-    pub(crate) timestamp: Option<Timestamp>,
+    pub timestamp: Option<Timestamp>,
     #[prost(string, tag = 4)]
-    pub(crate) channel_id: String,
+    pub channel_id: String,
     #[prost(string, tag = 5)]
-    pub(crate) tx_id: String,
+    pub tx_id: String,
     #[prost(bytes, tag = 7)]
-    pub(crate) extension: Vec<u8>,
+    pub extension: Vec<u8>,
     #[prost(bytes, tag = 8)]
-    pub(crate) tls_cert_hash: Vec<u8>,
+    pub tls_cert_hash: Vec<u8>,
 }
 
 #[derive(Message)]
-pub(crate) struct Timestamp {
+pub struct Timestamp {
     #[prost(int64, tag = 1)]
-    pub(crate) seconds: i64,
+    pub seconds: i64,
 }
 
 #[derive(Message)]
-pub(crate) struct SignatureHeader {
+pub struct SignatureHeader {
     #[prost(bytes, tag = 1)]
-    pub(crate) creator: Vec<u8>,
+    pub creator: Vec<u8>,
     #[prost(bytes, tag = 2)]
-    pub(crate) nonce: Vec<u8>,
+    pub nonce: Vec<u8>,
 }
 
 #[derive(Message)]
-pub(crate) struct SerializedIdentity {
+pub struct SerializedIdentity {
     #[prost(string, tag = 1)]
-    pub(crate) mspid: String,
+    pub mspid: String,
     #[prost(bytes, tag = 2)]
-    pub(crate) id_bytes: Vec<u8>,
+    pub id_bytes: Vec<u8>,
 }
 
 #[derive(Message)]
-pub(crate) struct SeekInfo {
+pub struct SeekInfo {
     #[prost(message, optional, tag = 1)]
-    pub(crate) start: Option<SeekPosition>,
+    pub start: Option<SeekPosition>,
     #[prost(message, optional, tag = 2)]
-    pub(crate) stop: Option<SeekPosition>,
+    pub stop: Option<SeekPosition>,
     #[prost(int32, tag = 3)]
-    pub(crate) behavior: i32,
+    pub behavior: i32,
     #[prost(int32, tag = 5)]
-    pub(crate) content_type: i32,
+    pub content_type: i32,
 }
 
 #[derive(Message)]
-pub(crate) struct SeekPosition {
+pub struct SeekPosition {
     #[prost(oneof = "Seek", tags = "1, 2, 3")]
-    pub(crate) seek: Option<Seek>,
+    pub seek: Option<Seek>,
 }
 
 #[derive(Oneof)]
-pub(crate) enum Seek {
+pub enum Seek {
     #[prost(message, tag = 1)]
     Newest(()),
     #[prost(message, tag = 2)]
@@ -124,69 +124,69 @@ pub(crate) enum Seek {
 }
 
 #[derive(Message)]
-pub(crate) struct DeliverResponse {
+pub struct DeliverResponse {
     #[prost(int32, optional, tag = 1)]
-    pub(crate) status: Option<i32>,
+    pub status: Option<i32>,
     #[prost(message, optional, tag = 2)]
-    pub(crate) block: Option<Block>,
+    pub block: Option<Block>,
 }
 
 #[derive(Message)]
-pub(crate) struct ChaincodeHeaderExtension {
+pub struct ChaincodeHeaderExtension {
     #[prost(message, required, tag = 2)]
-    pub(crate) chaincode_id: ChaincodeId,
+    pub chaincode_id: ChaincodeId,
 }
 
 #[derive(Message)]
-pub(crate) struct ChaincodeId {
+pub struct ChaincodeId {
     #[prost(string, tag = 2)]
-    pub(crate) name: String,
+    pub name: String,
 }
 
 #[derive(Message)]
-pub(crate) struct ChaincodeProposalPayload {
+pub struct ChaincodeProposalPayload {
     #[prost(message, required, tag = 1)]
-    pub(crate) input: ChaincodeInvocationSpec,
+    pub input: ChaincodeInvocationSpec,
 }
 
 #[derive(Message)]
-pub(crate) struct ChaincodeInvocationSpec {
+pub struct ChaincodeInvocationSpec {
     #[prost(message, required, tag = 1)]
-    pub(crate) chaincode_spec: ChaincodeSpec,
+    pub chaincode_spec: ChaincodeSpec,
 }
 
 #[derive(Message)]
-pub(crate) struct ChaincodeSpec {
+pub struct ChaincodeSpec {
     #[prost(message, required, tag = 3)]
-    pub(crate) input: Entries,
+    pub input: Entries,
 }
 
 #[derive(Message)]
-pub(crate) struct ProposalResponse {
+pub struct ProposalResponse {
     #[prost(message, required, tag = 4)]
-    pub(crate) response: Response,
+    pub response: Response,
     #[prost(bytes, tag = 6)]
-    pub(crate) endorsement: Vec<u8>,
+    pub endorsement: Vec<u8>,
 }
 
 #[derive(Message)]
-pub(crate) struct Response {
+pub struct Response {
     #[prost(int32, tag = 1)]
-    pub(crate) status: i32,
+    pub status: i32,
     #[prost(string, tag = 2)]
-    pub(crate) message: String,
+    pub message: String,
     #[prost(bytes, tag = 3)]
-    pub(crate) payload: Vec<u8>,
+    pub payload: Vec<u8>,
 }
 
 #[derive(Message)]
-pub(crate) struct BlockchainInfo {
+pub struct BlockchainInfo {
     #[prost(uint64, tag = 1)]
-    pub(crate) height: u64,
+    pub height: u64,
     #[prost(bytes, tag = 2)]
-    pub(crate) current_block_hash: Vec<u8>,
+    pub current_block_hash: Vec<u8>,
     #[prost(bytes, tag = 3)]
-    pub(crate) previous_block_hash: Vec<u8>,
+    pub previous_block_hash: Vec<u8>,
     #[prost(message, optional, tag = 4)]
-    pub(crate) last_block_in_snapshot: Option<u64>,
+    pub last_block_in_snapshot: Option<u64>,
 }

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use porthole_devnet::{Member, Plan, Sandbox};
-use porthole_fake_peer::{Recording, flag_valid};
-use porthole_proof::hex;
-use porthole_scenarios::{Porthole, Run, parameters, program_argument};
+use porthole_devnet::{Member, Plan, Porthole, Run, Sandbox};
+use porthole_ledger::Files;
+use porthole_proof::{Parameters, hex};
+use porthole_recordings::{Recording, flag_valid};
 use serde_json::Value;
 
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -28,7 +28,8 @@ struct Demo {
 #[tokio::main]
 async fn main() -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let mut demo = Demo::start(&program_argument()?, folder.path()).await?;
+    let program = std::env::args_os().nth(1).context("give the path of the porthole binary")?;
+    let mut demo = Demo::start(&std::path::absolute(program)?, folder.path()).await?;
     let digest = demo.present().await?;
     demo.earlier().await?;
     demo.absent().await?;
@@ -40,7 +41,8 @@ async fn main() -> Result<()> {
 impl Demo {
     async fn start(program: &Path, folder: &Path) -> Result<Self> {
         let recording = Recording::trade();
-        let plan = Plan::new(program, folder, parameters(&recording.path("blocks"))?);
+        let ledger = Files::open(&recording.path("blocks"))?.ledger().clone();
+        let plan = Plan::new(program, folder, Parameters::new(ledger));
         let mut sandbox = Sandbox::deploy(&plan).await?;
         for member in &mut sandbox.members {
             deliver(&recording.path("blocks"), 0..FIRST_HEIGHT, member)?;

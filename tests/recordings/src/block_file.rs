@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use prost::Message;
-use ring::digest::{SHA256, digest};
+use sha2::{Digest, Sha256};
 
 use crate::protos::{Block, ChannelHeader, Envelope, Payload};
 
@@ -34,7 +34,7 @@ impl Block {
     }
 
     /// The hash of its header's DER.
-    pub(crate) fn hash(&self) -> Vec<u8> {
+    pub fn hash(&self) -> Vec<u8> {
         let item = |tag: u8, content: &[u8]| [&[tag, content.len() as u8], content].concat();
         let mut number = &u128::from(self.header.number).to_be_bytes()[..];
         while let [0, 0..0x80, ..] = number {
@@ -42,10 +42,11 @@ impl Block {
         }
         let (previous, data) = (&self.header.previous_hash, &self.header.data_hash);
         let items = [item(0x02, number), item(0x04, previous), item(0x04, data)];
-        digest(&SHA256, &item(0x30, &items.concat())).as_ref().to_vec()
+        Sha256::digest(item(0x30, &items.concat())).to_vec()
     }
 
-    pub(crate) fn first_channel_header(&self) -> ChannelHeader {
+    /// The header of its first transaction.
+    pub fn first_channel_header(&self) -> ChannelHeader {
         let envelope = Envelope::decode(&self.data.entries[0][..]).expect("an envelope");
         let payload = Payload::decode(&envelope.payload[..]).expect("a payload");
         ChannelHeader::decode(&payload.header.channel_header[..]).expect("a channel header")

@@ -34,6 +34,8 @@ impl Porthole {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(&self.program);
         command.current_dir(&self.folder).args(arguments.split_whitespace()).kill_on_drop(true);
+        // The caller's node is on another chain.
+        command.env_remove(porthole_net::RPC_VARIABLE);
         command
     }
 
