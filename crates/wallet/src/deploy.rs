@@ -6,6 +6,7 @@ use std::time::Duration;
 use porthole_board::chained::creation::{Founding, Origin, board_of};
 use porthole_board::committee::Governance;
 use porthole_client::trust::Trust;
+use porthole_net::Error as RpcError;
 
 use crate::{CommitteeFile, Error, Order, Purpose, Sender, confirm, gas};
 
@@ -35,6 +36,8 @@ async fn needed_gas(sender: &Sender, founding: &Founding) -> Result<u64, Error> 
     };
     let refusal = match estimate(founding).await {
         Err(error) if gas::is_refusal(&error) => error,
+        // Running out of gas inside the factory reads as a revert with no reason.
+        Err(RpcError::Reverted(data)) if data.is_empty() => RpcError::Reverted(data),
         estimated => return Ok(estimated?),
     };
     let all = founding.members.len();
