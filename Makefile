@@ -8,12 +8,13 @@ CARGO := cargo --locked
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEMO := $(TARGET)/debug/porthole-demo $(TARGET)/debug/porthole
 
+include bench.mk
 include contracts.mk
 include fuzz/fuzz.mk
 include fabric.mk
 include networks.mk
 
-.PHONY: help setup demo test lint lint-rust test-rust test-features test-release-1 simulate release chaos bench dist
+.PHONY: help setup demo test lint lint-rust test-rust test-features test-release-1 simulate release chaos dist
 
 help: ## List these targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /|/' | sort | awk -F'|' '{ printf "%-20s %s\n", $$1, $$2 }'
@@ -64,16 +65,6 @@ release: setup
 
 chaos: release ## Run real agents under 240 injected faults, and time their disputes
 	$(TARGET)/release/chaos $(TARGET)/release/porthole
-
-RESULTS := $(TARGET)/bench
-WRITES := $(CARGO) bench -q --package porthole-store --bench writes --
-
-bench: release ## Measure writes, queries, memory and gas beside the paper's algorithm
-	mkdir -p $(RESULTS)
-	$(WRITES) --keys 10000,40840,408400,1000000 > $(RESULTS)/writes.jsonl
-	PORTHOLE_PORTABLE=1 $(WRITES) --keys 10000,40840 >> $(RESULTS)/writes.jsonl
-	PORTHOLE_PORTABLE=1 $(WRITES) --keys 1000000 --catch-up >> $(RESULTS)/writes.jsonl
-	$(TARGET)/release/bench $(TARGET)/release/porthole $(RESULTS)
 
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE = porthole-$(VERSION)-$(shell rustc --print host-tuple)
