@@ -32,7 +32,7 @@ impl Key {
     }
 
     pub(crate) fn private(name: &str) -> Self {
-        Self { name: name.to_owned(), collection: Some(super::COLLECTION.to_owned()) }
+        Self { name: name.to_owned(), collection: Some(super::names::COLLECTION.to_owned()) }
     }
 
     pub(crate) fn put(&self, value: &str) -> Write {

@@ -3,6 +3,7 @@
 
 pub(crate) mod builder;
 mod call;
+mod names;
 mod package;
 mod protos;
 mod server;
@@ -20,12 +21,10 @@ use tokio::net::TcpListener;
 
 use self::call::Call;
 pub(crate) use self::call::{Key, Write};
+pub(crate) use self::names::{COLLECTION, NAME};
 use crate::command::run;
 use crate::network::{CHANNEL, Network};
 
-pub(crate) const NAME: &str = "basic";
-/// A private-data collection of Org1's, of which Org2's peer holds only hashes.
-pub(crate) const COLLECTION: &str = "quotes";
 /// An entry of [`COLLECTION`] outlives this many later blocks, and no more.
 pub(crate) const BLOCKS_TO_LIVE: u64 = 2;
 

@@ -10,8 +10,8 @@ use flate2::write::GzEncoder;
 use porthole_proof::{Hash, hex};
 use serde_json::json;
 
-use super::NAME;
 use super::builder::CONNECTION_FILE;
+use super::names::NAME;
 
 /// Writes the package to `file`, and returns the id that Fabric will give it.
 pub(super) fn write(file: &Path, service: SocketAddr) -> Result<String> {
