@@ -57,6 +57,15 @@ impl MemberRecord {
     }
 }
 
+/// How to tell a member's earlier key from that of a member whose seat a newcomer took.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Succession {
+    /// Takes any key that left the seat as the next one joined for an earlier key.
+    Presumed,
+    /// Also reads the proposal that seated each key. Any member can make that slow, by proposing.
+    Checked,
+}
+
 /// One member's keys.
 struct Lineage {
     /// Its present key, and then those that it replaced, newest first.
@@ -70,11 +79,12 @@ pub async fn read(
     board: &Board<'_, impl ChainState>,
     keys: &[Account],
     last: u32,
+    succession: Succession,
 ) -> Result<Vec<SegmentRecord>, Error> {
     if last >= MAX_SEGMENTS {
         return Err(board.nonsense(&format!("it has more than {MAX_SEGMENTS} segments")));
     }
-    let lineages = lineages(&board.committee(), keys).await?;
+    let lineages = lineages(&board.committee(), keys, succession).await?;
     let mut records = Vec::new();
     for from in (0..=last).step_by(SEGMENTS_AT_ONCE) {
         let ids = (from..=last).take(SEGMENTS_AT_ONCE);
@@ -115,10 +125,16 @@ async fn record(
 async fn lineages(
     committee: &Committee<'_, impl ChainState>,
     keys: &[Account],
+    succession: Succession,
 ) -> Result<Vec<Lineage>, Error> {
     let seats = try_join_all(keys.iter().map(|&key| seat_holders(committee, key))).await?;
     let successors = seats.iter().flat_map(|holders| holders.iter().rev().skip(1));
-    let newcomers = newcomers(committee, successors.map(|&(key, _)| key).collect()).await?;
+    let newcomers = match succession {
+        Succession::Presumed => BTreeSet::new(),
+        Succession::Checked => {
+            newcomers(committee, successors.map(|&(key, _)| key).collect()).await?
+        }
+    };
     let lineage = |holders: Vec<(Account, u32)>| {
         let mut lineage = Lineage { keys: Vec::new(), joined_at: 0 };
         for (key, joined_at) in holders {

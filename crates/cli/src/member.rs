@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::{ArgGroup, Args};
 use porthole_agent::Config;
-use porthole_wallet::{Order, Receipt, Sender, confirm};
+use porthole_wallet::{Receipt, Sender, TransactionRequest, confirm};
 
 use crate::connect::{Connection, RPC_HELP};
 use crate::flags::SendFlags;
@@ -44,7 +44,7 @@ impl MemberFlags {
 
 impl Wallet {
     /// Waits until it is mined.
-    pub(crate) async fn send(&mut self, order: Order) -> Result<Receipt> {
-        Ok(confirm(&mut self.sender, &order, self.timeout).await?)
+    pub(crate) async fn send(&mut self, request: TransactionRequest) -> Result<Receipt> {
+        Ok(confirm(&mut self.sender, &request, self.timeout).await?)
     }
 }

@@ -181,8 +181,8 @@ fn height_reached(record: &SegmentRecord, needed: usize) -> Option<u64> {
         record.members.iter().filter(took_part).map(MemberRecord::height).collect();
     let vouching = needed.min(heights.len());
     let height = nth_highest(heights, vouching).flatten();
-    // On the word of one member, or of too few, an invented height would refuse for ever.
-    if vouching < needed.max(2) { height.min(record.untainted_height) } else { height }
+    // On the word of one member, an invented height would refuse for ever.
+    if vouching < 2 { height.min(record.untainted_height) } else { height }
 }
 
 /// The value that at least `n` of `values` reach.

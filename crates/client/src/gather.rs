@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use porthole_board::chained::Forecast;
-use porthole_board::history::{self, SegmentRecord};
+use porthole_board::history::{self, SegmentRecord, Succession};
 use porthole_board::{Account, Board, ChainState, Error, Question, Survey};
 
 use crate::answer::{CommitteeChange, View};
@@ -26,11 +26,13 @@ pub struct ViewFinder {
 struct Memory {
     /// The view that was chosen last. The next is likely to be just after it.
     view: u32,
-    history: Option<(Era, Vec<SegmentRecord>)>,
+    era: Option<Era>,
+    /// What has been read in that era.
+    histories: Vec<(Succession, Vec<SegmentRecord>)>,
 }
 
 /// While this stays the same, so does all of the history that the choice uses.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 struct Era {
     segment: u32,
     first_view: u32,
@@ -53,6 +55,16 @@ enum Stop {
     Board(Error),
     Rejected(Rejection),
     Evidence(BadEvidence),
+}
+
+impl Memory {
+    /// The histories of `era`. Those of any other are forgotten.
+    fn histories(&mut self, era: &Era) -> &mut Vec<(Succession, Vec<SegmentRecord>)> {
+        if self.era.replace(era.clone()).as_ref() != Some(era) {
+            self.histories.clear();
+        }
+        &mut self.histories
+    }
 }
 
 impl From<Error> for Stop {
@@ -117,7 +129,14 @@ impl ViewFinder {
             self.committee_change(&latest)
         )
         .map_err(from_board)?;
-        match self.search(&settled, &mut reading, demand, height).await {
+        let mut outcome =
+            self.search(&settled, &mut reading, demand, height, Succession::Presumed).await;
+        // The floor may rest on the word of members who have since been removed.
+        if let Err(Stop::Rejected(Rejection::NoView(NoView::WentBack { .. }))) = outcome {
+            outcome =
+                self.search(&settled, &mut reading, demand, height, Succession::Checked).await;
+        }
+        match outcome {
             Ok((view, superseded_at)) => Ok(Found { view, superseded_at, committee_change }),
             Err(Stop::Board(error)) => Err(from_board(error)),
             Err(Stop::Evidence(cause)) => Err(ReadError::BadEvidence(cause)),
@@ -165,11 +184,12 @@ impl ViewFinder {
         reading: &mut Reading,
         demand: Demand,
         height: Option<u64>,
+        succession: Succession,
     ) -> Result<(View, Option<u64>), Stop> {
         let survey = reading.settled(demand)?.clone();
         let from = self.memory().view;
         let (history, ahead) =
-            tokio::try_join!(self.history(board, &survey), board.views_ahead(from))?;
+            tokio::try_join!(self.history(board, &survey, succession), board.views_ahead(from))?;
         reading.history = history;
 
         let Candidate { newest, reached } = reading.candidate(demand)?;
@@ -202,6 +222,7 @@ impl ViewFinder {
         &self,
         board: &Board<'_, impl ChainState>,
         survey: &Survey,
+        succession: Succession,
     ) -> Result<Vec<SegmentRecord>, Error> {
         let committee = board.committee();
         let (disputes, committee) = tokio::try_join!(board.dispute_count(), committee.keys())?;
@@ -212,12 +233,12 @@ impl ViewFinder {
             committee,
         };
         if let Some((_, records)) =
-            self.memory().history.as_ref().filter(|(known, _)| *known == era)
+            self.memory().histories(&era).iter().find(|(how, _)| *how == succession)
         {
             return Ok(records.clone());
         }
-        let records = history::read(board, &self.keys, era.segment).await?;
-        self.memory().history = Some((era, records.clone()));
+        let records = history::read(board, &self.keys, era.segment, succession).await?;
+        self.memory().histories(&era).push((succession, records.clone()));
         Ok(records)
     }
 

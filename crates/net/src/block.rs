@@ -27,6 +27,18 @@ impl BlockTag {
             Self::Number(_) => u64::MAX,
         }
     }
+
+    /// Whether two sound nodes may well give `lower` and `higher` for this tag at one moment.
+    pub(crate) fn are_in_step(self, lower: &Head, higher: &Head) -> bool {
+        let (blocks, seconds) =
+            (lower.number.abs_diff(higher.number), lower.timestamp.abs_diff(higher.timestamp));
+        match self {
+            // Several blocks share a second on a fast rollup.
+            Self::Latest => blocks <= 2 || (blocks <= 8 && (1..=2).contains(&seconds)),
+            Self::Safe | Self::Finalized => seconds <= 15 * 60,
+            Self::Number(_) => blocks == 0,
+        }
+    }
 }
 
 /// As JSON-RPC names it.

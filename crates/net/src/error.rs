@@ -62,6 +62,8 @@ impl Error {
         match self {
             Self::Unanswered { cause, .. } | Self::Refused { cause, .. } => *cause,
             Self::NoQuorum { failure: Some(failure), .. } => failure.cause(),
+            // A sound node may answer once from the block that it is building.
+            Self::WrongBlock { .. } => Cause::Outage,
             _ => Cause::Lasting,
         }
     }

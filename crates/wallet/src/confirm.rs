@@ -1,4 +1,4 @@
-//! Gets one order mined exactly once, for a command that does one thing and exits.
+//! Gets one request mined exactly once, for a command that does one thing and exits.
 
 use std::time::Duration;
 
@@ -9,38 +9,46 @@ use serde::de::IgnoredAny;
 use serde_json::json;
 use tokio::time::{Instant, sleep};
 
-use crate::{Error, Order, Receipt, Sender};
+use crate::reply::Reply;
+use crate::{Error, Receipt, Sender, TransactionRequest};
 
 const FIRST_POLL: Duration = Duration::from_millis(50);
 const SLOWEST_POLL: Duration = Duration::from_secs(2);
 /// A gateway may forward a transaction and then report an error. So it is looked for this long
 /// before the error is believed.
 const DOUBT: Duration = Duration::from_secs(2);
+/// And for about three blocks if the error is not one that a node gives.
+const LONG_DOUBT: Duration = Duration::from_secs(40);
 
-/// Offers `order` until it is mined, or `patience` runs out.
+/// Offers `request` until it is mined, or `patience` runs out.
 ///
-/// An order such as a deployment must not run twice. So whatever a node answers, it moves on to
+/// A request such as a deployment must not run twice. So whatever a node answers, it moves on to
 /// another nonce only once the blocks show that another transaction took this one, as when the agent
 /// got in first with the same key.
 pub async fn confirm(
     sender: &mut Sender,
-    order: &Order,
+    request: &TransactionRequest,
     patience: Duration,
 ) -> Result<Receipt, Error> {
     sender.forget();
     let (deadline, mut poll) = (Instant::now() + patience, FIRST_POLL);
-    let mut attempt = Attempt { sender, order, searched_to: None, refused_at: None };
+    let mut attempt = Attempt { sender, request, searched_to: None, refused_at: None };
     let mut cause = format!("not mined within {} s", patience.as_secs());
     loop {
         match attempt.advance().await {
             Ok(Some(receipt)) if receipt.succeeded() => return Ok(receipt),
             Ok(Some(receipt)) => {
                 let cause = format!("transaction {} reverted", receipt.transaction_hash);
-                return Err(Error::Unconfirmed { purpose: order.purpose, cause });
+                return Err(Error::Unconfirmed { purpose: request.purpose, cause });
             }
             Ok(None) => {}
-            Err(error) if attempt.is_hopeless().await => return Err(error),
-            Err(error) => cause = error.to_string(),
+            Err(error) if attempt.hashes().is_empty() => return Err(error),
+            Err(error) => {
+                cause = error.to_string();
+                if attempt.is_hopeless(error).await {
+                    break;
+                }
+            }
         }
         if Instant::now() >= deadline {
             break;
@@ -50,12 +58,12 @@ pub async fn confirm(
     }
     let latest = attempt.hashes().first();
     cause.extend(latest.map(|hash| format!("; look up transaction {hash} before you try again")));
-    Err(Error::Unconfirmed { purpose: order.purpose, cause })
+    Err(Error::Unconfirmed { purpose: request.purpose, cause })
 }
 
 struct Attempt<'a> {
     sender: &'a mut Sender,
-    order: &'a Order,
+    request: &'a TransactionRequest,
     /// No block up to this one holds any of the offers.
     searched_to: Option<u64>,
     /// Since when no pool has been known to hold any.
@@ -79,8 +87,8 @@ impl Attempt<'_> {
             _ => {}
         }
         self.searched_to = Some(number);
-        let order = || async { Ok(self.order.clone()) };
-        self.sender.offer(&block, self.order.purpose, order).await.map(|()| None)
+        let request = || async { Ok(self.request.clone()) };
+        self.sender.offer(&block, self.request.purpose, request).await.map(|()| None)
     }
 
     /// A node may give no receipt for some time after the block.
@@ -103,14 +111,18 @@ impl Attempt<'_> {
         Ok(last - first >= MAX_BLOCKS)
     }
 
-    /// After an error: whether nothing was signed, or nothing that was signed has reached a pool.
-    async fn is_hopeless(&mut self) -> bool {
+    /// After an error: whether nothing that was signed seems to have reached a pool.
+    async fn is_hopeless(&mut self, error: Error) -> bool {
         let Some(offers) = self.sender.offers() else { return true };
         if offers.signed.is_some() || is_any_known(self.sender.rpc(), &offers.hashes).await {
             self.refused_at = None;
             return false;
         }
-        self.refused_at.get_or_insert_with(Instant::now).elapsed() > DOUBT
+        let reply =
+            if let Error::Rpc(error) = error { Reply::of(&Err(error)) } else { Reply::Lost };
+        let doubt =
+            if matches!(reply, Reply::Unaffordable | Reply::Invalid) { DOUBT } else { LONG_DOUBT };
+        self.refused_at.get_or_insert_with(Instant::now).elapsed() > doubt
     }
 
     fn hashes(&self) -> &[B256] {

@@ -8,7 +8,7 @@ use porthole_board::committee::Governance;
 use porthole_client::trust::Trust;
 use porthole_net::Error as RpcError;
 
-use crate::{CommitteeFile, Error, Order, Purpose, Sender, confirm, gas};
+use crate::{CommitteeFile, Error, Purpose, Sender, TransactionRequest, confirm, gas};
 
 /// Deploys the contracts, and waits up to `patience` for the transaction to be mined.
 pub async fn deploy(
@@ -18,9 +18,12 @@ pub async fn deploy(
 ) -> Result<Trust, Error> {
     let founding = file.founding();
     let gas = Some(needed_gas(sender, &founding).await?);
-    let receipt =
-        confirm(sender, &Order { call: founding.call(), purpose: Purpose::Deploy, gas }, patience)
-            .await?;
+    let receipt = confirm(
+        sender,
+        &TransactionRequest { call: founding.call(), purpose: Purpose::Deploy, gas },
+        patience,
+    )
+    .await?;
     let creator = receipt.contract_address.ok_or_else(|| Error::Unconfirmed {
         purpose: Purpose::Deploy,
         cause: format!("the receipt of {} names no contract", receipt.transaction_hash),

@@ -14,7 +14,7 @@ pub enum Error {
     #[error("the base fee of {base_fee} wei is above the ceiling of {ceiling}")]
     TooDear { base_fee: u128, ceiling: u128 },
     #[error("cannot {purpose}: {cause}")]
-    Unconfirmed { purpose: crate::order::Purpose, cause: String },
+    Unconfirmed { purpose: crate::request::Purpose, cause: String },
 }
 
 impl From<porthole_net::Error> for Error {

@@ -11,8 +11,8 @@ mod gas;
 mod key;
 mod keystore;
 mod offer;
-mod order;
 mod reply;
+mod request;
 mod sender;
 mod signer;
 
@@ -23,6 +23,6 @@ pub use error::Error;
 pub use fees::{FeeCeilings, WEI_PER_ETH, WEI_PER_GWEI};
 pub use gas::dispute_gas;
 pub use key::{Key, KeySource, random_token};
-pub use order::{Order, Purpose, Receipt};
+pub use request::{Purpose, Receipt, TransactionRequest};
 pub use sender::{Sender, Settled, check_can_send};
 pub use signer::Signer;

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use tokio::time::Instant;
 
 use crate::fees::Fees;
-use crate::order::Purpose;
 use crate::reply::Reply;
+use crate::request::Purpose;
 
 /// Format 1 had no `from`, `for`, `block` or `signed`.
 const FORMAT: u32 = 2;
@@ -39,7 +39,7 @@ pub(crate) struct Offers {
     last_reply: Option<(Reply, Instant)>,
 }
 
-/// What to do next about an order.
+/// What to do next about a request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
     Wait,
@@ -87,8 +87,9 @@ impl Offers {
             Some((Reply::TooCheap, _)) => Step::Sign,
             Some((Reply::Outbid, _)) if purpose.is_urgent() => Step::Sign,
             Some((Reply::Lost, _)) => Step::Repeat,
+            Some((Reply::Crowded, at)) if at.elapsed() < bump_after => Step::Repeat,
             Some((_, at)) if at.elapsed() < bump_after => Step::Wait,
-            Some((Reply::Outbid, _)) => Step::Sign,
+            Some((Reply::Outbid | Reply::Crowded, _)) => Step::Sign,
             Some((Reply::Accepted, _)) | None if passed_over => Step::Sign,
             _ => Step::Repeat,
         }
@@ -104,12 +105,12 @@ impl Offers {
     /// Makes `signed` the offer that the next must outbid.
     pub(crate) fn replace(&mut self, signed: Bytes, fees: Fees, purpose: Purpose, head: &Head) {
         (self.signed, self.fees, self.purpose) = (Some(signed), Some(fees), Some(purpose));
-        self.block = head.number;
+        (self.block, self.last_reply) = (head.number, None);
     }
 
     /// Notes the node's reply to the standing offer.
     pub(crate) fn note_reply(&mut self, reply: Reply, head: &Head) {
-        if matches!(reply, Reply::Unaffordable | Reply::Rejected) {
+        if reply.is_rejection() {
             // No pool holds it, so there is nothing to outbid.
             (self.signed, self.fees) = (None, None);
         }
@@ -117,7 +118,11 @@ impl Offers {
         if matches!(self.last_reply, Some((Reply::Lost, _))) {
             self.block = head.number;
         }
-        self.last_reply = Some((reply, Instant::now()));
+        // Asking a crowded pool again does not put off the higher offer.
+        let is_still_crowded =
+            |&(last, _): &(Reply, Instant)| last == Reply::Crowded && reply == last;
+        self.last_reply =
+            self.last_reply.filter(is_still_crowded).or(Some((reply, Instant::now())));
     }
 }
 

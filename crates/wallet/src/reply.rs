@@ -1,6 +1,6 @@
 //! Reads a node's answer to a transaction.
 
-use porthole_net::Error;
+use porthole_net::{Cause, Error};
 
 /// What became of an offer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,10 +12,14 @@ pub(crate) enum Reply {
     Outbid,
     /// The pool wants a higher price.
     TooCheap,
+    /// The pool has no room, which a higher price may buy and time may bring.
+    Crowded,
     /// The account cannot put up the most that it might cost, or the node caps that.
     Unaffordable,
-    /// For any other reason.
-    Rejected,
+    /// No node would take it.
+    Invalid,
+    /// For a reason that is not understood, which may be a gateway's and not the node's.
+    Unexplained,
     /// No node gave a verdict, so one may have it or not.
     Lost,
 }
@@ -25,12 +29,11 @@ impl Reply {
     pub(crate) fn of(sent: &Result<(), Error>) -> Self {
         let (message, cause) = match sent {
             Ok(()) => return Self::Accepted,
+            Err(error) if error.cause() == Cause::Throttled => return Self::Lost,
+            Err(error) if error.cause() == Cause::MethodDenied => return Self::Invalid,
             Err(Error::Refused { message, cause, .. }) => (message, *cause),
             // Hardhat mines at once, and reports what came of it.
             Err(Error::Reverted(_)) => return Self::NonceUsed,
-            Err(Error::Unanswered { cause: porthole_net::Cause::MethodDenied, .. }) => {
-                return Self::Rejected;
-            }
             Err(_) => return Self::Lost,
         };
         let message = message.to_lowercase().replace([' ', '_'], "");
@@ -44,29 +47,41 @@ impl Reply {
             Self::Outbid
         } else if says(&["funds", "balance", "configuredcap", "feecapexceeded"]) {
             Self::Unaffordable
-        } else if says(&["underpriced", "isfull", "poolsize"])
+        } else if says(&["isfull", "poolsize"]) {
+            Self::Crowded
+        } else if says(&["underpriced"])
             || (about_price && says(&["low", "less", "minimum", "negative"]))
         {
             Self::TooCheap
-        } else if !cause.may_pass() {
-            Self::Rejected
-        } else {
+        } else if cause.may_pass() {
             Self::Lost
+        } else if says(&["gas", "invalid", "size"]) {
+            Self::Invalid
+        } else {
+            Self::Unexplained
         }
+    }
+
+    /// Whether the node says that it does not hold the offer, for a reason other than its price.
+    pub(crate) fn is_rejection(self) -> bool {
+        matches!(self, Self::Unaffordable | Self::Invalid | Self::Unexplained)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use porthole_net::Cause;
-
     use super::*;
 
     #[test]
     fn each_clients_words_are_understood() {
-        let cases: [(Reply, &[&str]); 6] = [
+        let cases: [(Reply, &[&str]); 8] = [
             (Reply::Accepted, &["already known", "Known transaction", "AlreadyKnown"]),
             (Reply::NonceUsed, &["nonce too low: next nonce 3", "NONCE_TOO_LOW", "OldNonce"]),
+            (
+                Reply::Crowded,
+                &["txpool is full", "discarded outright due to pool size constraints"],
+            ),
+            (Reply::Unexplained, &["failed to relay transaction"]),
             (Reply::Outbid, &["replacement transaction underpriced", "ReplacementNotAllowed"]),
             (
                 Reply::TooCheap,
@@ -74,9 +89,7 @@ mod tests {
                     "transaction underpriced",
                     "transaction gas price below minimum: gas tip cap 0, minimum needed 1",
                     "max fee per gas less than block base fee",
-                    "txpool is full",
                     "transaction priority fee below minimum required priority fee 1000000",
-                    "transaction discarded outright due to pool size constraints",
                     "Gas price below configured minimum gas price",
                     "Gas price below current base fee",
                     "FeeTooLow, EffectivePriorityFeePerGas too low 0 < 1",
@@ -95,7 +108,7 @@ mod tests {
                 ],
             ),
             (
-                Reply::Rejected,
+                Reply::Invalid,
                 &["intrinsic gas too low", "invalid sender", "exceeds block gas limit"],
             ),
         ];

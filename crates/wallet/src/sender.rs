@@ -14,8 +14,8 @@ use tracing::{info, warn};
 use crate::fees::{FeeCeilings, Fees, Market};
 use crate::gas::{self, Allowance};
 use crate::offer::{Offers, Step};
-use crate::order::{Order, Purpose, Receipt};
 use crate::reply::Reply;
+use crate::request::{Purpose, Receipt, TransactionRequest};
 use crate::{Error, Signer};
 
 /// How long an estimate of a dispute's gas is kept. Only a fork changes it.
@@ -25,8 +25,8 @@ const MAX_CUTS: usize = 6;
 
 /// Sends for one key.
 ///
-/// It counts no nonces: each comes from the chain, at the block on which the caller based its order.
-/// So after a reorg, a dropped transaction or a crash, offering the order again is always right.
+/// It counts no nonces: each comes from the chain, at the block on which the caller based its request.
+/// So after a reorg, a dropped transaction or a crash, offering the request again is always right.
 pub struct Sender {
     rpc: Rpc,
     signer: Signer,
@@ -87,19 +87,19 @@ impl Sender {
         if self.nonce(block).await? <= pending {
             return Ok(None);
         }
-        // Receipts only inform, so a node that cannot give them must not hold up the next order.
+        // Receipts only inform, so a node that cannot give them must not hold up the next request.
         let receipt = self.receipt().await.unwrap_or(None);
         self.forget();
         Ok(Some(Settled { receipt }))
     }
 
     /// Sends a transaction for `purpose`, unless an earlier offer still deserves time. It calls
-    /// `order` only if it is about to sign one, and never waits for mining.
-    pub async fn offer<F: Future<Output = Result<Order, Error>>>(
+    /// `request` only if it is about to sign one, and never waits for mining.
+    pub async fn offer<F: Future<Output = Result<TransactionRequest, Error>>>(
         &mut self,
         block: &Pinned,
         purpose: Purpose,
-        order: impl FnOnce() -> F,
+        request: impl FnOnce() -> F,
     ) -> Result<(), Error> {
         let (nonce, head) = (self.nonce(block).await?, block.head());
         let known = self.offers.take().filter(|offers| offers.nonce == nonce);
@@ -108,7 +108,7 @@ impl Sender {
         let outcome = match step {
             Step::Wait => Ok(()),
             Step::Repeat => self.repeat(&mut offers, head).await,
-            Step::Sign => self.sign_and_send(&mut offers, block, purpose, order).await,
+            Step::Sign => self.sign_and_send(&mut offers, block, purpose, request).await,
         };
         self.offers =
             Some(offers).filter(|offers| !offers.hashes.is_empty() || offers.fees.is_some());
@@ -126,12 +126,12 @@ impl Sender {
         conclude(reply, sent)
     }
 
-    async fn sign_and_send<F: Future<Output = Result<Order, Error>>>(
+    async fn sign_and_send<F: Future<Output = Result<TransactionRequest, Error>>>(
         &mut self,
         offers: &mut Offers,
         block: &Pinned,
         purpose: Purpose,
-        order: impl FnOnce() -> F,
+        request: impl FnOnce() -> F,
     ) -> Result<(), Error> {
         let (head, urgent, from) = (block.head(), purpose.is_urgent(), self.account());
         let ceiling = if urgent { self.ceilings.urgent } else { self.ceilings.routine };
@@ -151,11 +151,11 @@ impl Sender {
             Some((gas, _)) if urgent => gas,
             _ => self.dispute_gas().await?,
         };
-        let order = order().await?;
-        let allowance = Allowance::of(&self.rpc, from, &order, head, dispute_gas).await?;
+        let request = request().await?;
+        let allowance = Allowance::of(&self.rpc, from, &request, head, dispute_gas).await?;
         let (mut gas, mut cuts) = (allowance.limit, 0);
         loop {
-            let signed = self.sign(&order, offers.nonce, gas, fees).await?;
+            let signed = self.sign(&request, offers.nonce, gas, fees).await?;
             let hash = keccak256(&signed);
             offers.note_hash(hash);
             let sent = self.rpc.broadcast(&signed).await;
@@ -167,7 +167,7 @@ impl Sender {
                     continue;
                 }
             }
-            if !matches!(reply, Reply::Unaffordable | Reply::Rejected) {
+            if !reply.is_rejection() {
                 offers.replace(signed, fees, purpose, head);
                 offers.note_reply(reply, head);
             }
@@ -178,23 +178,31 @@ impl Sender {
         }
     }
 
-    /// A node that suggests no tip gets the least one.
+    /// The middle one of the nodes' suggestions, or the lower of two: a tip that is too low is raised
+    /// later. With none, the least tip will do.
     async fn market_tip(&self) -> Result<u128, Error> {
-        match self.rpc.request::<U128>("eth_maxPriorityFeePerGas", json!([])).await {
+        match self.rpc.each::<U128>("eth_maxPriorityFeePerGas", json!([])).await {
+            Ok(tips) => Ok(tips.get(tips.len().saturating_sub(1) / 2).map_or(0, U128::to)),
             Err(error) if gas::is_refusal(&error) => Ok(0),
-            tip => Ok(tip?.to()),
+            Err(error) => Err(error.into()),
         }
     }
 
-    async fn sign(&self, order: &Order, nonce: u64, gas: u64, fees: Fees) -> Result<Bytes, Error> {
+    async fn sign(
+        &self,
+        request: &TransactionRequest,
+        nonce: u64,
+        gas: u64,
+        fees: Fees,
+    ) -> Result<Bytes, Error> {
         let transaction = TxEip1559 {
             chain_id: self.rpc.chain_id(),
             nonce,
             gas_limit: gas,
             max_fee_per_gas: fees.max,
             max_priority_fee_per_gas: fees.tip,
-            to: order.call.to.into(),
-            input: order.call.data.clone(),
+            to: request.call.to.into(),
+            input: request.call.data.clone(),
             ..TxEip1559::default()
         };
         Ok(self.signer.sign_transaction(transaction).await?.encoded_2718().into())

@@ -9,7 +9,7 @@ use porthole_board::{BlockState, Board, Chain, Dispute};
 use porthole_devnet::Sandbox;
 use porthole_net::{BlockTag, unix_now};
 use porthole_proof::Hash;
-use porthole_wallet::{Order, Purpose, confirm};
+use porthole_wallet::{Purpose, TransactionRequest, confirm};
 
 /// A digest that no ledger has.
 pub const LIE: Hash = Hash([0x66; 32]);
@@ -31,7 +31,7 @@ pub async fn attestation(
     member: usize,
     height: u64,
     digest: Hash,
-) -> Result<Order> {
+) -> Result<TransactionRequest> {
     let chain = latest(sandbox).await?;
     let board = Board::new(&chain, sandbox.trust.board);
     let segment = board.current_segment().await?;
@@ -45,10 +45,14 @@ pub async fn attestation(
     sign(sandbox, member, Statement::Attestation(current)).await
 }
 
-async fn sign(sandbox: &Sandbox, member: usize, statement: Statement) -> Result<Order> {
+async fn sign(
+    sandbox: &Sandbox,
+    member: usize,
+    statement: Statement,
+) -> Result<TransactionRequest> {
     let domain = Domain { chain_id: sandbox.trust.chain_id, board: sandbox.trust.board };
     let call = sandbox.members[member].key.signer().sign_statement(domain, &statement).await?;
-    Ok(Order::new(call, Purpose::Other))
+    Ok(TransactionRequest::new(call, Purpose::Other))
 }
 
 /// Gets an [`attestation`] mined.
@@ -63,9 +67,9 @@ pub async fn dispute(sandbox: &Sandbox, member: usize, index: u32) -> Result<()>
     send(sandbox, member, sign(sandbox, member, report).await?).await
 }
 
-/// Gets an order mined with a member's key.
-pub async fn send(sandbox: &Sandbox, member: usize, order: Order) -> Result<()> {
-    confirm(&mut sandbox.sender(sandbox.members[member].key.clone()), &order, PATIENCE).await?;
+/// Gets a request mined with a member's key.
+pub async fn send(sandbox: &Sandbox, member: usize, request: TransactionRequest) -> Result<()> {
+    confirm(&mut sandbox.sender(sandbox.members[member].key.clone()), &request, PATIENCE).await?;
     Ok(())
 }
 
@@ -78,7 +82,7 @@ pub async fn enact(sandbox: &Sandbox, voters: &[usize], change: Change) -> Resul
     let approvals = others.iter().map(|&voter| (voter, committee.vote(id, Vote::Approve)));
     let steps = [(proposer, committee.propose(change))].into_iter().chain(approvals);
     for (voter, call) in steps.chain([(proposer, committee.vote(id, Vote::Execute))]) {
-        send(sandbox, voter, Order::new(call, Purpose::Other)).await?;
+        send(sandbox, voter, TransactionRequest::new(call, Purpose::Other)).await?;
     }
     Ok(())
 }

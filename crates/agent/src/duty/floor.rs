@@ -11,11 +11,14 @@ pub(super) fn highest_endorsed(history: &[SegmentRecord], seat: usize) -> u64 {
 
 fn in_segment(record: &SegmentRecord, seat: usize) -> Option<u64> {
     let own = record.members.get(seat)?;
-    // A key may have been rotated out because it was stolen. If its word alone counted for a
-    // disputed view, an invented height would silence the member for ever.
+    // An earlier key may have been stolen, or a liar's. If its word alone counted for a disputed
+    // view, an invented height would silence the member for ever. So it takes a majority.
     let others = record.members.iter().enumerate().filter(|&(place, _)| place != seat);
-    let borne_out =
-        others.filter_map(|(_, other)| other.height()).max().max(record.untainted_height);
+    let mut heights: Vec<_> =
+        others.map(|(_, other)| other.by_this_key.map(|view| view.height)).collect();
+    heights.sort_unstable();
+    let of_a_majority = heights.into_iter().nth_back((record.members.len() / 2).saturating_sub(1));
+    let borne_out = of_a_majority.flatten().max(record.untainted_height);
     let by_earlier_keys = own.by_earlier_keys.map(|endorsed| endorsed.height).min(borne_out);
     own.by_this_key.map(|endorsed| endorsed.height).max(by_earlier_keys)
 }
@@ -47,8 +50,19 @@ mod tests {
     }
 
     #[test]
-    fn an_earlier_keys_word_counts_as_far_as_it_is_undisputed_or_seconded() {
+    fn an_earlier_keys_word_counts_as_far_as_it_is_undisputed_or_borne_out() {
         assert_eq!([floor(None, Some(30), Some(30)), floor(None, Some(999), Some(20))], [30, 20]);
         assert_eq!(floor(Some(5), Some(999), None), 10);
+    }
+
+    #[test]
+    fn two_stolen_keys_do_not_bear_each_other_out() {
+        let by_earlier_keys = Some(Endorsed { view: 1, height: u64::MAX });
+        let robbed = MemberRecord { by_earlier_keys, ..MemberRecord::default() };
+        let members = vec![robbed, robbed, MemberRecord::default()];
+        assert_eq!(
+            highest_endorsed(&[SegmentRecord { untainted_height: Some(10), members }], 0),
+            10
+        );
     }
 }

@@ -227,7 +227,10 @@ impl Watcher {
         let Some(seat) = self.seat() else { return Ok(None) };
         let floor = match self.findings.floor {
             Some(floor) => floor,
-            None => highest_endorsed(&history::read(board, &era.keys, segment.id).await?, seat),
+            None => highest_endorsed(
+                &history::read(board, &era.keys, segment.id, history::Succession::Presumed).await?,
+                seat,
+            ),
         };
         self.findings.floor = Some(floor);
         let (own, head) = (&progress[seat], audit.newest_true.map(|newest| newest.view));

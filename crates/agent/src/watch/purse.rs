@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use porthole_board::chained::Domain;
 use porthole_net::{Head, Pinned};
 use porthole_proof::Hash;
-use porthole_wallet::{Error, Order, Purpose, Sender, WEI_PER_ETH};
+use porthole_wallet::{Error, Purpose, Sender, TransactionRequest, WEI_PER_ETH};
 use tracing::{error, info, warn};
 
 use super::alerts::{Alerts, Topic};
@@ -73,6 +73,12 @@ impl<'a> Purse<'a> {
         let interval = self.settings.poll_interval * POLLS_PER_BALANCE;
         let is_balance_old = self.balance_read_at.is_none_or(|at| at.elapsed() > interval);
         match duty.filter(|_| is_rested) {
+            // A liar chooses how many of these there are, and no client waits for them.
+            Some(Duty::Accuse(_))
+                if self.read_balance(block, alerts).await? < self.settings.low_balance_eth =>
+            {
+                Ok(())
+            }
             Some(duty) if self.has_more_than_the_reserve(block, alerts).await? => {
                 self.send(block, duty, alerts).await
             }
@@ -128,10 +134,13 @@ impl<'a> Purse<'a> {
             _ => Purpose::of(&duty.statement()),
         };
         let (signer, domain) = (self.sender.signer().clone(), self.domain);
-        let order = || async move {
-            Ok(Order::new(signer.sign_statement(domain, &duty.statement()).await?, purpose))
+        let request = || async move {
+            Ok(TransactionRequest::new(
+                signer.sign_statement(domain, &duty.statement()).await?,
+                purpose,
+            ))
         };
-        match self.sender.offer(block, purpose, order).await {
+        match self.sender.offer(block, purpose, request).await {
             Err(Error::Reverts(reason)) => {
                 if alerts.is_due(Topic::Failure(Hash::of(format!("{purpose} {reason}")))) {
                     info!(%purpose, reason, "not sent: the board has moved on");

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use clap::{ArgGroup, Args};
 use porthole_board::chained::{ConflictReport, Domain, Statement};
 use porthole_proof::Hash;
-use porthole_wallet::{Order, Purpose};
+use porthole_wallet::{Purpose, TransactionRequest};
 
 use crate::member::MemberFlags;
 use crate::output;
@@ -42,7 +42,7 @@ impl Dispute {
             Statement::Conflict(ConflictReport::new(&board.view(index).await?, self.digest));
         let domain = Domain { chain_id: connection.trust.chain_id, board: connection.trust.board };
         let call = wallet.sender.signer().sign_statement(domain, &statement).await?;
-        wallet.send(Order::new(call, Purpose::of(&statement))).await?;
+        wallet.send(TransactionRequest::new(call, Purpose::of(&statement))).await?;
         output::note(format_args!(
             "disputed view {index}, at height {height} of segment {segment}"
         ));

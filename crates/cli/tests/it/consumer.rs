@@ -4,7 +4,7 @@ use alloy_sol_types::{SolCall, SolConstructor};
 use anyhow::{Context, Result};
 use porthole_board::Call;
 use porthole_proof::{Hash, hex};
-use porthole_wallet::{Order, Purpose, confirm};
+use porthole_wallet::{Purpose, TransactionRequest, confirm};
 
 use crate::contracts::ExampleConsumer::{BYTECODE, TrustPolicy, constructorCall, releaseCall};
 use crate::fixture::{GET, Net, PATIENCE, says};
@@ -26,15 +26,18 @@ async fn the_example_escrow_pays_on_a_proof_of_the_agreed_value_only() -> Result
         deadline: u64::MAX,
     };
     let data = [&BYTECODE[..], &terms.abi_encode()].concat().into();
-    let created =
-        confirm(&mut sender, &Order::new(Call { to: None, data }, Purpose::Other), PATIENCE)
-            .await?;
+    let created = confirm(
+        &mut sender,
+        &TransactionRequest::new(Call { to: None, data }, Purpose::Other),
+        PATIENCE,
+    )
+    .await?;
     let escrow = created.contract_address.context("no escrow")?;
 
-    let release = async |get: &str| -> Result<Order> {
+    let release = async |get: &str| -> Result<TransactionRequest> {
         let proof = hex::decode(&net.workspace.run(0, &format!("{get} --calldata")).await?.stdout)?;
         let data = [&releaseCall::SELECTOR[..], &proof].concat().into();
-        Ok(Order::new(Call { to: Some(escrow), data }, Purpose::Other))
+        Ok(TransactionRequest::new(Call { to: Some(escrow), data }, Purpose::Other))
     };
     // It holds the same value, at another key.
     let refusal =

@@ -4,7 +4,7 @@ use alloy_sol_types::{SolConstructor, sol};
 use anyhow::{Context, Result};
 use porthole_board::Call;
 use porthole_proof::Hash;
-use porthole_wallet::{Order, Purpose, confirm};
+use porthole_wallet::{Purpose, TransactionRequest, confirm};
 
 use crate::fixture::{Net, PATIENCE};
 
@@ -37,7 +37,8 @@ pub(crate) async fn deploy_directly(net: &mut Net, code: &[u8]) -> Result<Hash> 
     };
     let call = Call { to: None, data: [code, &founding.abi_encode()].concat().into() };
     let mut sender = net.sandbox.sender(net.sandbox.members[0].key.clone());
-    let receipt = confirm(&mut sender, &Order::new(call, Purpose::Deploy), PATIENCE).await?;
+    let receipt =
+        confirm(&mut sender, &TransactionRequest::new(call, Purpose::Deploy), PATIENCE).await?;
     net.sandbox.trust.board = receipt.contract_address.context("no board")?;
     net.sandbox.trust.deployment = None;
     Ok(Hash(receipt.transaction_hash.0))

@@ -52,6 +52,23 @@ async fn newcomers_do_not_answer_for_removed_liars_even_under_their_names() -> R
 }
 
 #[tokio::test]
+async fn removing_a_member_and_adding_it_again_takes_no_client_back() -> Result<()> {
+    let mut net = Net::deploy(30, |_| {}).await?;
+    for height in [10, 30] {
+        net.attest(&[0, 1, 2], height).await?;
+    }
+    rogue::dispute(&net.sandbox, 2, 0).await?;
+    let removal = Change::Remove { key: net.sandbox.members[2].key.account(), threshold: 2 };
+    let member =
+        Member { key: net.change_key(2).await?, msp_id: "Org3MSP".into(), public_key: Vec::new() };
+    for change in [removal, Change::Add { member, threshold: 2 }, Change::Resume { segment: 0 }] {
+        rogue::enact(&net.sandbox, &[0, 1], change).await?;
+    }
+    net.attest(&[0, 1, 2], 10).await?;
+    net.workspace.refuses(4, GET, "gone back to height 10 from 30").await
+}
+
+#[tokio::test]
 async fn after_a_resume_a_syncing_member_claims_nothing_under_its_old_key_or_a_new_one()
 -> Result<()> {
     for rotates in [false, true] {

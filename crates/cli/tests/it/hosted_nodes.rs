@@ -1,6 +1,8 @@
 //! Commands and agents against nodes as providers run them.
 
 use std::num::NonZero;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -148,6 +150,25 @@ async fn a_node_that_ignores_the_block_asked_for_is_found_out_and_passed_over() 
 }
 
 #[tokio::test]
+async fn one_answer_from_another_block_is_asked_for_again() -> Result<()> {
+    let mut net = published(0).await?;
+    let (proxy, has_erred) = (net.through_proxy().await?, Arc::new(AtomicBool::new(false)));
+    let erred = has_erred.clone();
+    proxy.edit(move |call, answer| {
+        let is_batch = call["method"] == "eth_call" && call["params"][0]["to"].is_null();
+        if let (true, Some(data)) = (is_batch, answer["result"].as_str())
+            && !erred.swap(true, Ordering::Relaxed)
+        {
+            // After `0x` and a zero byte comes the block's number.
+            answer["result"] = json!(format!("0x00ff{}", &data[6..]));
+        }
+    });
+    assert_eq!(net.workspace.json(0, GET).await?["height"], 10);
+    assert!(has_erred.load(Ordering::Relaxed));
+    Ok(())
+}
+
+#[tokio::test]
 async fn with_a_quorum_one_node_cannot_pass_off_a_newer_block_as_final() -> Result<()> {
     let mut net = published(4).await?;
     net.attest(&[0], 20).await?;
@@ -172,6 +193,47 @@ async fn with_a_quorum_one_node_cannot_pass_off_a_newer_block_as_final() -> Resu
     net.sandbox.trust.rpc.push(net.sandbox.anvil.endpoint.clone().into());
     net.save_trust()?;
     assert_eq!(net.workspace.json(0, GET).await?["height"], 10);
+    Ok(())
+}
+
+#[tokio::test]
+async fn with_a_quorum_one_node_cannot_hold_a_client_at_a_block_before_a_dispute() -> Result<()> {
+    let mut net = published(0).await?;
+    let before = net.anvil("eth_getBlockByNumber", json!(["latest", false])).await?;
+    rogue::dispute(&net.sandbox, 0, 0).await?;
+    net.anvil("anvil_mine", json!([10])).await?;
+    let (liar, slow) =
+        (net.through_proxy().await?, Proxy::start(&net.sandbox.anvil.endpoint).await?);
+    edit_header(&liar, "", move |header| *header = before.clone());
+    slow.set(Fault::Slow);
+    net.sandbox.trust.rpc.push(net.sandbox.anvil.endpoint.clone().into());
+    net.sandbox.trust.rpc_quorum = NonZero::new(2);
+    net.save_trust()?;
+    net.workspace.refuses(1, GET, "agree on how far the chain has got").await?;
+
+    net.sandbox.trust.rpc.push(slow.entry()?);
+    net.save_trust()?;
+    net.workspace.run(5, GET).await.map(drop)
+}
+
+#[tokio::test]
+async fn one_nodes_false_estimate_does_not_spoil_a_dispute() -> Result<()> {
+    for estimate in [
+        refusal("execution reverted"),
+        json!({ "result": "0xea60" }),
+        json!({ "result": "0xffffffffff" }),
+    ] {
+        let mut net = Net::deploy(10, |plan| plan.members = 2).await?;
+        let liar = net.through_proxy().await?;
+        liar.intercept(move |call| (call["method"] == "eth_estimateGas").then(|| estimate.clone()));
+        net.sandbox.trust.rpc.push(net.sandbox.anvil.endpoint.clone().into());
+        net.save_trust()?;
+        rogue::attest(&net.sandbox, 1, 10, rogue::LIE).await?;
+        net.sandbox.members[0].start()?;
+        net.until(5, GET, |_| true).await?;
+        let chain = rogue::latest(&net.sandbox).await?;
+        assert_eq!(chain.block().nonce(net.sandbox.members[0].key.account()).await?, 1);
+    }
     Ok(())
 }
 

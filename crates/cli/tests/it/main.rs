@@ -3,6 +3,7 @@
 mod absence;
 mod accusing;
 mod api;
+mod confirming;
 mod consumer;
 mod contracts;
 mod creation;
@@ -17,6 +18,7 @@ mod going_back;
 mod governance;
 mod hosted_nodes;
 mod manual;
+mod manual_chain;
 mod offline;
 mod operating;
 mod peers;

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use porthole_board::Board;
 use porthole_board::committee::Change;
 use porthole_scenarios::{Fault, rogue};
-use porthole_wallet::{Order, Purpose};
+use porthole_wallet::{Purpose, TransactionRequest};
 use serde_json::json;
 
 use crate::fixture::{FIRST, GET, Net, SECOND, says};
@@ -112,8 +112,12 @@ async fn an_open_proposal_is_shown_under_any_flood_and_approved_by_its_fingerpri
     let committee = Board::new(&chain, net.sandbox.trust.board).committee();
     let noise = Change::Remove { key: net.sandbox.members[0].key.account(), threshold: 2 };
     for _ in 0..70 {
-        rogue::send(&net.sandbox, 2, Order::new(committee.propose(noise.clone()), Purpose::Other))
-            .await?;
+        rogue::send(
+            &net.sandbox,
+            2,
+            TransactionRequest::new(committee.propose(noise.clone()), Purpose::Other),
+        )
+        .await?;
     }
     let show = "committee show --trust trust.toml";
     let all = net.workspace.json(0, show).await?["proposals"].take();

@@ -1,8 +1,11 @@
 //! How many calls reading and watching take, however old the board.
 
 use anyhow::{Result, ensure};
+use porthole_board::committee::Change;
+use porthole_board::{Account, Board};
 use porthole_client::Policy;
 use porthole_scenarios::{Proxy, rogue};
+use porthole_wallet::{Purpose, TransactionRequest};
 use serde_json::json;
 
 use crate::fixture::{Net, PATIENCE};
@@ -40,6 +43,16 @@ async fn a_warm_read_is_one_round_of_headers_and_one_of_calls() -> Result<()> {
     const WARM: [&str; 4] =
         ["eth_getBlockByNumber", "eth_getBlockByNumber", "eth_call", "eth_call"];
     let mut net = aged(8).await?;
+    // Nor do proposals cost a reader anything, however large.
+    let old_key = net.sandbox.members[0].key.account();
+    let junk =
+        Change::Rotate { old_key, new_key: Account::repeat_byte(7), public_key: vec![0; 4096] };
+    let call = Board::new(&rogue::latest(&net.sandbox).await?, net.sandbox.trust.board)
+        .committee()
+        .propose(junk);
+    for _ in 0..30 {
+        rogue::send(&net.sandbox, 1, TransactionRequest::new(call.clone(), Purpose::Other)).await?;
+    }
     let proxy = net.through_proxy().await?;
     // The finalized block is the one before the latest.
     let finalize = async |net: &Net| {

@@ -47,9 +47,15 @@ impl Rpc {
         let (quorum, missing) = (self.pool.quorum, || Error::NoSuchBlock(tag));
         // A stuck node is often the quickest to answer, so an old block is no reason to stop waiting.
         let oldest = unix_now().saturating_sub(tag.usual_age());
-        let is_recent = |head: &Option<Head>| head.is_some_and(|head| head.timestamp >= oldest);
+        let are_enough = |answers: &[(usize, Option<Head>)]| {
+            let heads = answers.iter().filter_map(|&(_, head)| head);
+            let Some(highest) = heads.clone().max_by_key(|head| head.number) else { return false };
+            let in_step =
+                heads.filter(|head| head.timestamp >= oldest && tag.are_in_step(head, &highest));
+            in_step.count() >= quorum
+        };
         let params = json!([tag.to_string(), false]);
-        let answers = match self.pool.all(GET_BLOCK, &params, quorum, is_recent).await {
+        let answers = match self.pool.all(GET_BLOCK, &params, quorum, are_enough).await {
             Err(error) if error.cause() == Cause::BlockUnavailable => return Err(missing()),
             answers => answers?,
         };
@@ -57,6 +63,14 @@ impl Rpc {
             answers.into_iter().filter_map(|(place, head)| Some((place, head?))).collect();
         heads.sort_by_key(|&(place, head)| (Reverse(head.number), place));
         let (place, mut head) = *heads.get(quorum - 1).ok_or_else(missing)?;
+        // Every node would confirm an old block, so one could otherwise hold the rest back at it.
+        if heads.iter().filter(|(_, other)| tag.are_in_step(&head, other)).count() < quorum {
+            return Err(Error::NoQuorum {
+                quorum,
+                subject: "how far the chain has got",
+                failure: None,
+            });
+        }
         self.pool.prefer(place);
         if heads.iter().filter(|(_, other)| *other == head).count() < quorum {
             let params = json!([BlockTag::Number(head.number).to_string(), false]);
@@ -72,6 +86,20 @@ impl Rpc {
         params: Value,
     ) -> Result<T, Error> {
         self.pool.any(method, &params, &|_| true).await
+    }
+
+    /// The answers of the nodes that give one, lowest first, for a figure on which they need not
+    /// agree. It fails only if none does.
+    pub async fn each<T: DeserializeOwned + Ord + Send + 'static>(
+        &self,
+        method: &'static str,
+        params: Value,
+    ) -> Result<Vec<T>, Error> {
+        let quorum = self.pool.quorum;
+        let answers = self.pool.all(method, &params, 1, |answers| answers.len() >= quorum).await?;
+        let mut figures: Vec<T> = answers.into_iter().map(|(_, figure)| figure).collect();
+        figures.sort();
+        Ok(figures)
     }
 
     /// The answer that a quorum of the nodes gives.

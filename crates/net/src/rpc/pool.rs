@@ -101,13 +101,13 @@ impl Pool {
     }
 
     /// Asks every node at once, and gives the answers with the nodes' places. It fails unless
-    /// `needed` nodes answer, and waits only briefly for the rest once that many answers are good.
+    /// `needed` nodes answer, and waits only briefly for the rest once `are_enough` says so.
     pub(super) async fn all<T: DeserializeOwned + Send + 'static>(
         &self,
         method: &'static str,
         params: &Value,
         needed: usize,
-        is_good: impl Fn(&T) -> bool + Sync,
+        are_enough: impl Fn(&[(usize, T)]) -> bool + Sync,
     ) -> Result<Vec<(usize, T)>, Error> {
         let attempt = || async {
             let mut asked = JoinSet::new();
@@ -115,7 +115,7 @@ impl Pool {
                 let (node, params) = (node.clone(), params.clone());
                 asked.spawn(async move { (place, node.request(method, &params).await) });
             }
-            let (mut answers, mut good, mut failure, mut deadline) = (Vec::new(), 0, None, None);
+            let (mut answers, mut failure, mut deadline) = (Vec::new(), None, None);
             loop {
                 let next = match deadline {
                     Some(deadline) => timeout_at(deadline, asked.join_next()).await.unwrap_or(None),
@@ -123,11 +123,10 @@ impl Pool {
                 };
                 match next {
                     Some(Ok((place, Ok(answer)))) => {
-                        good += usize::from(is_good(&answer));
-                        if good >= needed {
+                        answers.push((place, answer));
+                        if are_enough(&answers) {
                             deadline.get_or_insert(Instant::now() + STRAGGLER_WAIT);
                         }
-                        answers.push((place, answer));
                     }
                     Some(Ok((_, Err(error)))) => {
                         failure = Some(Error::most_telling(failure, error))

@@ -10,7 +10,7 @@ use clap::{ArgGroup, Args, Subcommand};
 use porthole_agent::Config;
 use porthole_board::committee::Vote;
 use porthole_proof::Hash;
-use porthole_wallet::{Order, Purpose};
+use porthole_wallet::{Purpose, TransactionRequest};
 
 use self::change::Proposed;
 use crate::connect::{Connection, RPC_HELP};
@@ -85,7 +85,8 @@ async fn propose(proposed: &Proposed) -> Result<()> {
     let (connection, mut wallet) = proposed.member().connect().await?;
     let (board, committee) = (connection.board(), connection.board().committee());
     let change = proposed.change(&board).await?;
-    let receipt = wallet.send(Order::new(committee.propose(change), Purpose::Other)).await?;
+    let receipt =
+        wallet.send(TransactionRequest::new(committee.propose(change), Purpose::Other)).await?;
     let id = committee.proposed_id(&receipt.logs).context("the receipt names no proposal")?;
     output::line(id)?;
     show::outcome(&connection, id).await;
@@ -101,7 +102,7 @@ impl Ballot {
             Vote::Revoke | Vote::Execute => vote,
         };
         let call = connection.board().committee().vote(self.id, vote);
-        wallet.send(Order::new(call, Purpose::Other)).await?;
+        wallet.send(TransactionRequest::new(call, Purpose::Other)).await?;
         show::outcome(&connection, self.id).await;
         Ok(())
     }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 /// A transaction to get mined.
 #[derive(Clone, Debug)]
-pub struct Order {
+pub struct TransactionRequest {
     /// What it does.
     pub call: Call,
     /// What it is for.
@@ -19,7 +19,7 @@ pub struct Order {
     pub gas: Option<u64>,
 }
 
-impl Order {
+impl TransactionRequest {
     /// Its gas is the node's estimate.
     pub fn new(call: Call, purpose: Purpose) -> Self {
         Self { call, purpose, gas: None }
