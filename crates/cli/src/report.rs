@@ -88,7 +88,7 @@ impl Report {
             warn(answer);
         }
         if self.json {
-            output::json(&proven.to_json())?;
+            output::json(&proven.to_json(&proven.address()))?;
         } else if !self.calldata {
             output::table(proven.rows().into_iter().map(|(label, text)| [label.to_owned(), text]))?;
         } else if let Some(calldata) = proven.answer().and_then(Verified::calldata) {
@@ -102,7 +102,7 @@ impl Report {
     fn check_expectation(&self, proven: &Proven) -> Result<()> {
         let (Some(path), Some(fact)) = (&self.expect_file, proven.fact()) else { return Ok(()) };
         let clear = read_value(path).with_context(|| path.display().to_string())?;
-        let matches = match proven.evidence().address() {
+        let matches = match &proven.address() {
             Address::Private { .. } => fact.value == Hash::of(clear).0,
             _ => fact.value == clear,
         };
@@ -158,17 +158,21 @@ impl Proven {
     }
 
     fn fact(&self) -> Option<&Fact> {
-        self.evidence().fact()
+        self.evidence().as_proof()?.claim.fact()
+    }
+
+    fn address(&self) -> Address {
+        self.evidence().query().addresses()[0].clone()
     }
 
     fn status(&self) -> &'static str {
         if self.fact().is_some() { "present" } else { "absent" }
     }
 
-    fn to_json(&self) -> ProvenJson<'_> {
+    fn to_json<'a>(&'a self, address: &'a Address) -> ProvenJson<'a> {
         ProvenJson {
             status: self.status(),
-            fact: FactJson(self.evidence().address(), self.fact()),
+            fact: FactJson(address, self.fact()),
             value_hex: self.fact().map(|fact| hex::encode(&fact.value)),
             tx_id: self.fact().map(|fact| fact.tx_id.as_str()),
             height: self.evidence().height(),
@@ -188,7 +192,7 @@ impl Proven {
     }
 
     fn rows(&self) -> Vec<(&'static str, String)> {
-        let (address, height) = (self.evidence().address(), self.evidence().height());
+        let (address, height) = (&self.address(), self.evidence().height());
         let mut rows = vec![(self.status(), output::address(address))];
         if let Some(Fact { value, block, tx, tx_id }) = self.fact() {
             rows.push(match (address, str::from_utf8(value)) {

@@ -104,7 +104,7 @@ pub struct Verified {
 impl Verified {
     /// What the address holds, or `None` if it is proven to hold nothing.
     pub fn fact(&self) -> Option<&Fact> {
-        self.evidence.fact()
+        self.evidence.as_proof()?.claim.fact()
     }
 
     /// As [`Answer::calldata`].

@@ -119,7 +119,7 @@ impl Client {
         let view = &timed.found.view;
         let (evidence, passed_over) = first_sound(&self.agents, |agent| async move {
             let evidence = agent.fetch(view.height, address, forms).await?;
-            let checked = match evidence.address() == address {
+            let checked = match evidence.query() == address.clone().into() {
                 true => self.check_under(&evidence, view),
                 false => Err(BadEvidence::OtherQuery),
             };
@@ -133,10 +133,14 @@ impl Client {
     /// false one can be opened at another.
     fn check_under(&self, evidence: &Evidence, view: &View) -> Result<(), BadEvidence> {
         self.check_parameters(evidence)?;
+        // `Verified::fact` would take any other form for absence.
+        if !matches!(evidence, Evidence::Open(_) | Evidence::Hiding(_)) {
+            return Err(BadEvidence::OtherQuery);
+        }
         if evidence.height() != view.height {
             return Err(BadEvidence::OtherHeight { found: evidence.height(), wanted: view.height });
         }
-        Ok(evidence.verify(&view.digest).map(drop)?)
+        Ok(evidence.verify(&evidence.query(), &view.digest).map(drop)?)
     }
 
     fn check_parameters(&self, evidence: &Evidence) -> Result<(), BadEvidence> {

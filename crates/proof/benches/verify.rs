@@ -17,7 +17,10 @@ fn main() {
     for (name, json) in
         [("presence", PRESENT), ("open absence", ABSENT), ("hiding absence", HIDING)]
     {
-        report(&format!("verify {name}"), || assert!(parse(json).verify(&digest).is_ok()));
+        report(&format!("verify {name}"), || {
+            let proof = parse(json);
+            assert!(proof.verify(&proof.query(), &digest).is_ok())
+        });
     }
     #[cfg(feature = "prover")]
     if let Evidence::Open(proof) = parse(ABSENT) {

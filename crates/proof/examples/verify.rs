@@ -9,7 +9,7 @@ use std::error::Error;
 use std::process::ExitCode;
 use std::{env, fs};
 
-use porthole_proof::{Evidence, Hash, Outcome};
+use porthole_proof::{Evidence, Hash};
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = env::args().skip(1).collect();
@@ -30,10 +30,14 @@ fn verify(file: &str, digest: &str) -> Result<(), Box<dyn Error>> {
     // The proof is worth as much as the source of this digest.
     let digest: Hash = digest.parse()?;
     let proof = Evidence::from_json(&fs::read_to_string(file)?)?;
-    let held = match proof.verify(&digest)? {
-        Outcome::Present(fact) => format!("\"{}\"", fact.value.escape_ascii()),
-        Outcome::Absent => "nothing".to_owned(),
-    };
-    println!("at height {}, {} holds {held}", proof.height(), proof.address());
+    let query = proof.query();
+    let rows = proof.verify(&query, &digest)?;
+    let height = proof.height();
+    if rows.is_empty() {
+        println!("at height {height}, {query} holds nothing");
+    }
+    for row in rows {
+        println!("at height {height}, {} holds \"{}\"", row.address, row.fact.value.escape_ascii());
+    }
     Ok(())
 }

@@ -121,8 +121,18 @@ pub struct Fact {
     pub block: u64,
     /// The writing transaction's position in that block.
     pub tx: u32,
-    /// The writing transaction's id, which also salts a value that could be guessed.
+    /// The writing transaction's id, which also salts a value that could be guessed. It is empty
+    /// under the ordered scheme, which does not commit to it.
     pub tx_id: String,
+}
+
+/// An address that holds a fact.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Row {
+    /// The address.
+    pub address: Address,
+    /// What it holds.
+    pub fact: Fact,
 }
 
 impl Fact {

@@ -4,26 +4,13 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use serde::de::value::MapAccessDeserializer;
-use serde::de::{DeserializeOwned, MapAccess, Visitor};
+use serde::de::{DeserializeOwned, Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use crate::outcome::{InvalidProof, MAX_PROOF_BYTES};
+use crate::limits::MAX_ADDRESSES;
 
 /// A parser's message can quote its input, which may be megabytes.
 const MAX_CAUSE_CHARS: usize = 400;
-
-/// A proof's `format`. It is read first, or another format would be blamed on a field that it changed.
-pub(crate) fn format(json: &str) -> Result<u32, InvalidProof> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        format: u32,
-    }
-
-    if json.len() > MAX_PROOF_BYTES {
-        return Err(InvalidProof::TooLarge);
-    }
-    parse(json).map(|Versioned { format }| format).map_err(InvalidProof::Malformed)
-}
 
 /// Reads an object, or says what is wrong in words that are safe to print.
 pub(crate) fn parse<T: DeserializeOwned>(json: &str) -> Result<T, String> {
@@ -71,6 +58,47 @@ where
     T: Deserialize<'de>,
 {
     Ok(Vec::deserialize(deserializer)?.into_iter().map(|Object(value)| value).collect())
+}
+
+/// [`objects`], for a list that is [`few`].
+pub(crate) fn few_objects<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
+where
+    D: Deserializer<'de>,
+    T: Deserialize<'de>,
+{
+    Ok(few(deserializer)?.into_iter().map(|Object(value)| value).collect())
+}
+
+/// A list with an entry for each address of a query. It stops at the limit, since many tiny entries
+/// take far more memory than their text.
+pub(crate) fn few<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
+where
+    D: Deserializer<'de>,
+    T: Deserialize<'de>,
+{
+    deserializer.deserialize_seq(FewVisitor(PhantomData))
+}
+
+struct FewVisitor<T>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>> Visitor<'de> for FewVisitor<T> {
+    type Value = Vec<T>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a list")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Vec<T>, A::Error> {
+        let mut entries = Vec::new();
+        while let Some(entry) = list.next_element()? {
+            if entries.len() == MAX_ADDRESSES {
+                let cause = format_args!("a query names at most {MAX_ADDRESSES} addresses");
+                return Err(A::Error::custom(cause));
+            }
+            entries.push(entry);
+        }
+        Ok(entries)
+    }
 }
 
 struct ObjectVisitor<T>(PhantomData<T>);

@@ -1,44 +1,60 @@
 //! Facts, digests and proof verification for Porthole. No I/O, no async runtime, no database.
 //!
 //! A ledger at some height is a set of [`Fact`]s, each at an [`Address`]. Its digest commits to all
-//! of them, and [`Evidence`] shows what one address holds, or that it holds nothing. The bytes are
-//! specified in `docs/formats.md`.
+//! of them, and [`Evidence`] answers a [`Query`]: what some addresses hold, if anything, or under the
+//! ordered [`Scheme`] all that a [`StateRange`] holds. A [`Listing`] checks a long range page by page.
+//! The bytes are specified in `docs/formats.md` and `docs/formats-ordered.md`.
 //!
 //! ```no_run
-//! use porthole_proof::{Evidence, Hash, Outcome};
+//! use porthole_proof::{Address, Evidence, Hash, Query};
 //!
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! # let (json, digest_hex) = (String::new(), String::new());
 //! let digest: Hash = digest_hex.parse()?; // from a source that you trust, such as the board
-//! let proof = Evidence::from_json(&json)?;
-//! match proof.verify(&digest)? {
-//!     Outcome::Present(fact) => println!("{} holds {} bytes", proof.address(), fact.value.len()),
-//!     Outcome::Absent => println!("{} holds nothing", proof.address()),
+//! let query = Query::from(Address::state("trade", "trade-0001"));
+//! match Evidence::from_json(&json)?.verify(&query, &digest)?.first() {
+//!     Some(row) => println!("{query} holds {} bytes", row.fact.value.len()),
+//!     None => println!("{query} holds nothing"),
 //! }
 //! # Ok(())
 //! # }
 //! ```
 //!
-//! The crate is pure Rust. Its `prover` feature adds `Evidence::hiding`, for agents, and needs GMP.
+//! The crate is pure Rust. Its `prover` feature adds `Evidence::hiding` and `ordered::prover`, for
+//! agents, and needs GMP.
 
 mod evidence;
 mod fact;
+mod format;
 mod hash;
 pub mod hex;
+mod invalid_query;
 mod json;
+mod limits;
+mod listing;
+pub mod ordered;
 mod outcome;
 mod parameters;
-#[cfg(feature = "prover")]
-mod prover;
+mod path;
 mod query;
+mod range;
 mod rsa;
+mod scheme;
+mod secret;
+mod span;
 
-pub use evidence::Evidence;
-pub use fact::{Address, Fact};
+pub use evidence::{Evidence, Several};
+pub use fact::{Address, Fact, Row};
 pub use hash::Hash;
-pub use outcome::{InvalidProof, MAX_PROOF_BYTES, Outcome};
+pub use invalid_query::InvalidQuery;
+pub use limits::{MAX_ADDRESSES, MAX_HELD_BYTES, MAX_PROOF_BYTES, MAX_ROWS};
+pub use listing::Listing;
+pub use outcome::{InvalidProof, Outcome};
 pub use parameters::{InvalidParameters, KeyRange, LedgerId, LedgerKind, Parameters};
+pub use query::{Page, Query};
+pub use range::{StateRange, composite_key};
 #[cfg(feature = "prover")]
-pub use prover::CannotHide;
-pub use query::Query;
+pub use rsa::CannotHide;
 pub use rsa::{Absence, Claim, HidingAbsence, Presence, Proof, tree};
+pub use scheme::Scheme;
+pub use secret::{Secret, WrongSecret};

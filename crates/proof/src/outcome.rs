@@ -2,9 +2,9 @@
 
 use crate::fact::Fact;
 use crate::hash::Hash;
-
-/// The most JSON that is read as one proof: room for a value of nearly 32 MiB.
-pub const MAX_PROOF_BYTES: usize = 64 << 20;
+use crate::invalid_query::InvalidQuery;
+use crate::limits::{MAX_HELD_BYTES, MAX_PROOF_BYTES};
+use crate::scheme::Scheme;
 
 /// What a valid proof shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,11 +46,32 @@ pub enum InvalidProof {
     PathTooLong,
     #[error("the proof leads to digest {found}, not {expected}")]
     Digest { expected: Hash, found: Hash },
+    #[error("a proof of this format cannot hold under the scheme {0}")]
+    Scheme(Scheme),
+    #[error(transparent)]
+    Query(#[from] InvalidQuery),
+    #[error("the proof answers another query")]
+    OtherQuery,
+    #[error("the proof's tree is malformed: {0}")]
+    Tree(&'static str),
+    #[error("the proof shows no leaf before what was asked, so it may leave out a row")]
+    OpenStart,
+    #[error("the proof does not reach a leaf after what was asked, so it may leave out a row")]
+    OpenEnd,
+    #[error("the page is not the next of the listing: one is missing, repeated or out of order")]
+    OtherPage,
+    #[error(
+        "more than {} MiB of rows share the first 128 bytes of their addresses, which is too much \
+         to sort: ask for those keys by name",
+        MAX_HELD_BYTES >> 20
+    )]
+    TooManyAlike,
 }
 
 fn unreadable(format: u32) -> &'static str {
     match format {
         2 => "a hiding proof of absence, which is read as `Evidence` and not as a `Proof`",
-        _ => "and this version of Porthole reads formats 1 and 2",
+        3 | 4 => "which is read as `Evidence` and not as a `Proof`",
+        _ => "and this version of Porthole reads formats 1 to 4",
     }
 }

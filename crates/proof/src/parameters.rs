@@ -1,22 +1,24 @@
 //! The commitment parameters: what is committed, and how.
 
+mod written;
+
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use serde::{Deserialize, Serialize};
-
 use crate::fact::Address;
 use crate::hash::{Hash, Tagged};
-use crate::{hex, json};
+use crate::hex;
+use crate::scheme::Scheme;
+use crate::secret::{Secret, WrongSecret};
 
 const FORMAT: u32 = 1;
-const SCHEME: &str = "rsa2048-sha256";
 const CAPACITIES: RangeInclusive<u32> = 1..=1024;
 
-/// How facts are committed to.
-#[derive(Clone, Copy)]
-pub(crate) enum Scheme {
-    Rsa2048Sha256,
+/// The scheme, with the setting that only it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Commitment {
+    Rsa { bucket_capacity: u32 },
+    Ordered { secret_hash: Hash },
 }
 
 /// The kinds of ledger that Porthole reads.
@@ -54,8 +56,7 @@ impl fmt::Display for LedgerId {
 }
 
 /// The keys of one namespace that start with a prefix.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "WrittenRange", into = "WrittenRange")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct KeyRange {
     /// The namespace.
     pub namespace: String,
@@ -80,11 +81,10 @@ impl KeyRange {
 }
 
 /// Fixed for the life of a board, which holds their [hash](Self::hash).
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "WrittenParameters", into = "WrittenParameters")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Parameters {
     ledger: LedgerId,
-    bucket_capacity: u32,
+    commitment: Commitment,
     transactions: bool,
     scope: Vec<KeyRange>,
 }
@@ -96,7 +96,7 @@ pub struct Parameters {
 pub enum InvalidParameters {
     #[error("the parameters have format {0}, and this version of Porthole reads format {FORMAT}")]
     Format(u32),
-    #[error("`scheme` must be {SCHEME:?}")]
+    #[error("`scheme` must be \"rsa2048-sha256\" or \"ordered-sha256\"")]
     Scheme,
     #[error("`ledger` must be \"fabric:CHANNEL\" or \"jsonl\"")]
     Ledger,
@@ -106,24 +106,37 @@ pub enum InvalidParameters {
     TwoPrefixes,
     #[error("`key_prefix_hex`: {0}")]
     Prefix(#[from] hex::InvalidHex),
+    #[error("missing field `{setting}`, which the scheme {scheme} needs")]
+    Missing { scheme: Scheme, setting: &'static str },
+    #[error("the scheme {scheme} has no `{setting}`")]
+    Unused { scheme: Scheme, setting: &'static str },
 }
 
 impl Parameters {
     /// The most facts in a bucket, unless the parameters say otherwise.
     pub const DEFAULT_BUCKET_CAPACITY: u32 = 32;
 
-    /// The defaults: every namespace, and no transaction facts.
+    /// The defaults: the RSA scheme, every namespace, and no transaction facts.
     pub fn new(ledger: LedgerId) -> Self {
-        let bucket_capacity = Self::DEFAULT_BUCKET_CAPACITY;
-        Self { ledger, bucket_capacity, transactions: false, scope: Vec::new() }
+        let commitment = Commitment::Rsa { bucket_capacity: Self::DEFAULT_BUCKET_CAPACITY };
+        Self { ledger, commitment, transactions: false, scope: Vec::new() }
     }
 
-    /// Sets the most facts in a bucket, from 1 to 1024.
+    /// The ordered scheme under the secret with this [hash](Secret::hash), for every namespace and
+    /// with no transaction facts.
+    pub fn ordered(ledger: LedgerId, secret_hash: Hash) -> Self {
+        Self { commitment: Commitment::Ordered { secret_hash }, ..Self::new(ledger) }
+    }
+
+    /// Sets the most facts in a bucket, from 1 to 1024. Only the RSA scheme has buckets.
     pub fn with_bucket_capacity(self, bucket_capacity: u32) -> Result<Self, InvalidParameters> {
+        if let scheme @ Scheme::OrderedSha256 = self.scheme() {
+            return Err(InvalidParameters::Unused { scheme, setting: "bucket_capacity" });
+        }
         if !CAPACITIES.contains(&bucket_capacity) {
             return Err(InvalidParameters::Capacity);
         }
-        Ok(Self { bucket_capacity, ..self })
+        Ok(Self { commitment: Commitment::Rsa { bucket_capacity }, ..self })
     }
 
     /// Sets whether transactions are facts too.
@@ -141,13 +154,39 @@ impl Parameters {
         &self.ledger
     }
 
-    pub(crate) fn scheme(&self) -> Scheme {
-        Scheme::Rsa2048Sha256
+    /// How facts are committed to.
+    pub fn scheme(&self) -> Scheme {
+        match self.commitment {
+            Commitment::Rsa { .. } => Scheme::Rsa2048Sha256,
+            Commitment::Ordered { .. } => Scheme::OrderedSha256,
+        }
     }
 
-    /// The most facts in a bucket.
+    /// The most facts in a bucket, or 0 if the scheme has no buckets.
     pub fn bucket_capacity(&self) -> u32 {
-        self.bucket_capacity
+        match self.commitment {
+            Commitment::Rsa { bucket_capacity } => bucket_capacity,
+            Commitment::Ordered { .. } => 0,
+        }
+    }
+
+    /// The [hash](Secret::hash) of the members' secret, if the scheme has one.
+    pub fn secret_hash(&self) -> Option<Hash> {
+        match self.commitment {
+            Commitment::Rsa { .. } => None,
+            Commitment::Ordered { secret_hash } => Some(secret_hash),
+        }
+    }
+
+    /// Checks that `secret` is the members' secret. Any other gives digests that they would dispute.
+    pub fn check_secret(&self, secret: &Secret) -> Result<(), WrongSecret> {
+        let (expected, found) = (self.secret_hash().ok_or(WrongSecret::Unused)?, secret.hash());
+        if found == expected { Ok(()) } else { Err(WrongSecret::Other { expected, found }) }
+    }
+
+    /// Whether transactions are facts too.
+    pub fn transactions(&self) -> bool {
+        self.transactions
     }
 
     /// The ranges of state and private data that are committed. No ranges means everything.
@@ -170,103 +209,17 @@ impl Parameters {
     pub fn hash(&self) -> Hash {
         let head = Tagged::new("parameters")
             .number(FORMAT)
-            .sized(SCHEME)
+            .sized(self.scheme().name())
             .sized(self.ledger.kind.to_string())
-            .fixed(self.ledger.genesis_hash)
-            .number(self.bucket_capacity)
-            .number(self.transactions)
-            .number(self.scope.len() as u64);
+            .fixed(self.ledger.genesis_hash);
+        let head = match self.commitment {
+            Commitment::Rsa { bucket_capacity } => head.number(bucket_capacity),
+            Commitment::Ordered { secret_hash } => head.fixed(secret_hash),
+        };
+        let head = head.number(self.transactions).number(self.scope.len() as u64);
         self.scope
             .iter()
             .fold(head, |hasher, range| hasher.sized(&range.namespace).sized(&range.key_prefix))
             .finish()
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct WrittenParameters {
-    format: u32,
-    scheme: String,
-    ledger: String,
-    genesis_hash: Hash,
-    bucket_capacity: u32,
-    #[serde(default)]
-    transactions: bool,
-    #[serde(default, deserialize_with = "json::objects", skip_serializing_if = "Vec::is_empty")]
-    scope: Vec<KeyRange>,
-}
-
-impl TryFrom<WrittenParameters> for Parameters {
-    type Error = InvalidParameters;
-
-    fn try_from(written: WrittenParameters) -> Result<Self, InvalidParameters> {
-        if written.format != FORMAT {
-            return Err(InvalidParameters::Format(written.format));
-        }
-        if written.scheme.trim() != SCHEME {
-            return Err(InvalidParameters::Scheme);
-        }
-        let kind = match written.ledger.trim() {
-            "jsonl" => LedgerKind::JsonLines,
-            other => match other.strip_prefix("fabric:") {
-                Some("") | None => return Err(InvalidParameters::Ledger),
-                Some(channel) => LedgerKind::Fabric(channel.to_owned()),
-            },
-        };
-        Self::new(LedgerId { kind, genesis_hash: written.genesis_hash })
-            .with_transactions(written.transactions)
-            .with_scope(written.scope)
-            .with_bucket_capacity(written.bucket_capacity)
-    }
-}
-
-impl From<Parameters> for WrittenParameters {
-    fn from(parameters: Parameters) -> Self {
-        Self {
-            format: FORMAT,
-            scheme: SCHEME.to_owned(),
-            ledger: parameters.ledger.kind.to_string(),
-            genesis_hash: parameters.ledger.genesis_hash,
-            bucket_capacity: parameters.bucket_capacity,
-            transactions: parameters.transactions,
-            scope: parameters.scope,
-        }
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct WrittenRange {
-    namespace: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    key_prefix: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    key_prefix_hex: Option<String>,
-}
-
-impl TryFrom<WrittenRange> for KeyRange {
-    type Error = InvalidParameters;
-
-    fn try_from(written: WrittenRange) -> Result<Self, InvalidParameters> {
-        let key_prefix = match (written.key_prefix, written.key_prefix_hex) {
-            (Some(_), Some(_)) => return Err(InvalidParameters::TwoPrefixes),
-            (None, Some(digits)) => hex::decode(&digits)?,
-            (text, None) => text.unwrap_or_default().into_bytes(),
-        };
-        Ok(Self { namespace: written.namespace, key_prefix })
-    }
-}
-
-impl From<KeyRange> for WrittenRange {
-    fn from(KeyRange { namespace, key_prefix }: KeyRange) -> Self {
-        let (key_prefix, key_prefix_hex) = if key_prefix.is_empty() {
-            (None, None)
-        } else if key_prefix.iter().all(u8::is_ascii_graphic) {
-            (String::from_utf8(key_prefix).ok(), None)
-        } else {
-            (None, Some(hex::encode(key_prefix)))
-        };
-        Self { namespace, key_prefix, key_prefix_hex }
     }
 }

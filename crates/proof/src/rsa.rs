@@ -5,5 +5,7 @@ mod proof;
 pub mod tree;
 mod written;
 
+#[cfg(feature = "prover")]
+pub use hiding::CannotHide;
 pub use hiding::HidingAbsence;
 pub use proof::{Absence, Claim, Presence, Proof};

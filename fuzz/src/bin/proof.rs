@@ -14,7 +14,8 @@ libfuzzer_sys::fuzz_target!(|json: &str| {
 
     if let Some(evidence) = evidence {
         // The digest is compared last, so a wrong one still runs all the arithmetic.
-        check_message(evidence.verify(&Hash::default()).expect_err("a proof of the zero digest"));
+        let refusal = evidence.verify(&evidence.query(), &Hash::default());
+        check_message(refusal.expect_err("a proof of the zero digest"));
         let written = serde_json::to_string(&evidence).expect("JSON");
         assert_eq!(Evidence::from_json(&written).ok(), Some(evidence));
     }

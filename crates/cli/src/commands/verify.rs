@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
 use porthole_files::{excerpt, read_text};
-use porthole_proof::{Evidence, Hash, MAX_PROOF_BYTES};
+use porthole_proof::{Evidence, Hash, MAX_PROOF_BYTES, Query};
 
 use crate::connect;
 use crate::exit::{Exit, NotAProof};
@@ -53,14 +53,19 @@ impl Verify {
         ensure!(!metadata.is_dir(), "{}: is a folder", self.proof.display());
         let json = read_text(&self.proof, MAX_PROOF_BYTES).map_err(invalid)?;
         let proof = Evidence::from_json(&json).map_err(invalid)?;
-        if let Some(wanted) = self.subject.address().filter(|wanted| wanted != proof.address()) {
-            let found = excerpt(&output::address(proof.address()));
+        let (Evidence::Open(_) | Evidence::Hiding(_), Query::Address(address)) =
+            (&proof, proof.query())
+        else {
+            return Err(invalid("this command reads proofs of formats 1 and 2").into());
+        };
+        if let Some(wanted) = self.subject.address().filter(|wanted| *wanted != address) {
+            let found = excerpt(&output::address(&address));
             let wanted = output::address(&wanted);
             return Err(invalid(format!("it is about {found}, not {wanted}")).into());
         }
 
         if let Some(digest) = self.digest {
-            proof.verify(&digest).map_err(invalid)?;
+            proof.verify(&address.into(), &digest).map_err(invalid)?;
             return Ok(Proven::Offline(proof, digest));
         }
         let trust = connect::load_trust(self.trust.as_ref().context("give --trust or --digest")?)?;

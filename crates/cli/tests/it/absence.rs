@@ -1,7 +1,7 @@
 //! Which form of a proof of absence a token gets, from a real agent.
 
 use anyhow::Result;
-use porthole_proof::{Evidence, Hash, Outcome};
+use porthole_proof::{Evidence, Hash};
 use serde_json::Value;
 
 use crate::api::{Inspector, V1, V2, as_query, client, question};
@@ -41,8 +41,8 @@ async fn a_new_token_gets_absence_only_in_the_hiding_form_and_others_as_before()
     assert_ne!(first, second);
     for evidence in [first, second] {
         assert!(matches!(evidence, Evidence::Hiding(_)));
-        assert_eq!(serde_json::to_value(evidence.address())?, absent["address"]);
-        assert_eq!(evidence.verify(&digest)?, Outcome::Absent);
+        assert_eq!(serde_json::to_value(&evidence.query().addresses()[0])?, absent["address"]);
+        assert_eq!(evidence.verify(&evidence.query(), &digest)?, []);
     }
 
     let (status, refusal) = api.post_to(V1, &hiding, &absent).await?;
@@ -54,7 +54,7 @@ async fn a_new_token_gets_absence_only_in_the_hiding_form_and_others_as_before()
     for (token, asked) in [(&*hiding, &present), (&open, &absent), ("older", &absent)] {
         let evidence = read(api.post_to(V1, token, asked).await?)?;
         assert!(evidence.as_proof().is_some());
-        assert_eq!(evidence.verify(&digest)? == Outcome::Absent, *asked == absent);
+        assert_eq!(evidence.verify(&evidence.query(), &digest)?.is_empty(), *asked == absent);
         assert_eq!(read(api.post_to(V2, token, &as_query(asked)).await?)?, evidence);
     }
 

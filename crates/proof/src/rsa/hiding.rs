@@ -40,6 +40,19 @@ pub(crate) struct Masked {
     facts_hash: Hash,
 }
 
+/// Why a proof of absence could not be hidden.
+#[cfg(feature = "prover")]
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum CannotHide {
+    /// The proof cannot hold under any digest.
+    #[error(transparent)]
+    Proof(#[from] InvalidProof),
+    /// Its witness cannot hold, or there is no randomness to mask it with.
+    #[error(transparent)]
+    Witness(#[from] porthole_accumulator::CannotHide),
+}
+
 impl HidingAbsence {
     pub(crate) const FORMAT: u32 = 2;
 
@@ -60,10 +73,7 @@ impl HidingAbsence {
 
     /// Masks `absence`, which is the claim of `proof`.
     #[cfg(feature = "prover")]
-    pub(crate) fn new(
-        proof: &super::Proof,
-        absence: &super::Absence,
-    ) -> Result<Self, crate::CannotHide> {
+    pub(crate) fn new(proof: &super::Proof, absence: &super::Absence) -> Result<Self, CannotHide> {
         let place = proof.place()?;
         let address_hash = place.address_hash()?;
         let (addresses, open) = absence.numbers()?;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::tree;
 use super::written::{Place, Written};
 use crate::fact::{Address, Fact};
+use crate::format::format_of;
 use crate::hash::Hash;
 use crate::outcome::{InvalidProof, Outcome};
 use crate::parameters::Parameters;
@@ -102,7 +103,7 @@ impl Proof {
 
     /// Parses a proof without verifying it.
     pub fn from_json(json: &str) -> Result<Self, InvalidProof> {
-        let format = json::format(json)?;
+        let format = format_of(json)?;
         json::parse(json).map_err(|cause| match format {
             Self::FORMAT => InvalidProof::Malformed(cause),
             _ => InvalidProof::Format(format),

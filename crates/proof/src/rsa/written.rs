@@ -7,7 +7,8 @@ use crate::fact::Address;
 use crate::hash::Hash;
 use crate::json;
 use crate::outcome::InvalidProof;
-use crate::parameters::{Parameters, Scheme};
+use crate::parameters::Parameters;
+use crate::scheme::Scheme;
 
 /// A proof as its JSON has it. The formats differ only in their claims.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,8 +37,9 @@ pub(super) struct Place<'a> {
 impl Place<'_> {
     /// The hash of the address, if this scheme can prove anything about it.
     pub(super) fn address_hash(&self) -> Result<Hash, InvalidProof> {
-        // Parameters of any other scheme cannot be read or built. A second one must be refused here.
-        let Scheme::Rsa2048Sha256 = self.parameters.scheme();
+        if self.parameters.scheme() != Scheme::Rsa2048Sha256 {
+            return Err(InvalidProof::Scheme(self.parameters.scheme()));
+        }
         if !self.parameters.covers(self.address) {
             return Err(InvalidProof::OutOfScope);
         }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use num_bigint::BigUint;
 use porthole_accumulator::Prime;
-use porthole_proof::{Address, Evidence, Hash, InvalidProof, Outcome, Proof, hex};
+use porthole_proof::{Address, Evidence, Hash, InvalidProof, Proof, hex};
 use serde_json::{Value, json};
 
 use crate::masking::{Masks, N, absence, field, int, padded, prime_of};
@@ -27,7 +27,7 @@ fn hide(view: &Reference, address: &Address, seed: u32) -> Value {
 
 fn check(proof: &Value, digest: &Hash) -> Result<(), InvalidProof> {
     let evidence = Evidence::from_json(&proof.to_string())?;
-    evidence.verify(digest).map(|outcome| assert_eq!(outcome, Outcome::Absent))
+    evidence.verify(&evidence.query(), digest).map(|rows| assert_eq!(rows, []))
 }
 
 fn valid(name: &str, view: &Reference, address: &Address, masks: Masks) -> Value {
@@ -163,9 +163,9 @@ fn the_saved_proof_is_still_written_the_same_and_still_verifies() {
     let read = |name| std::fs::read_to_string(fixtures::path(name)).unwrap();
     let (json, digest) = (read("hiding/absent-state.json"), read("proofs/digest.txt"));
     let saved = Evidence::from_json(&json).unwrap();
-    assert_eq!(saved.verify(&digest.parse().unwrap()).unwrap(), Outcome::Absent);
-    assert_eq!((saved.address(), saved.parameters()), (&vacant(), &VIEW.parameters));
+    assert_eq!(saved.verify(&vacant().into(), &digest.parse().unwrap()).unwrap(), []);
+    assert_eq!(saved.parameters(), &VIEW.parameters);
     assert_eq!((saved.height(), saved.block_hash()), (VIEW.height, VIEW.block_hash));
-    assert_eq!((saved.fact(), saved.as_proof()), (None, None));
+    assert_eq!(saved.as_proof(), None);
     assert!(matches!(Proof::from_json(&json), Err(InvalidProof::Format(2))));
 }

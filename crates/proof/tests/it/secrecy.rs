@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use num_bigint::BigUint;
 use porthole_accumulator::Accumulator;
-use porthole_proof::{Address, Claim, Evidence, Hash, Outcome, Proof};
+use porthole_proof::{Address, Claim, Evidence, Hash, Proof};
 use serde_json::{Value, json};
 
 use crate::masking::{Masks, N, absence, field, int, prime_of};
@@ -80,7 +80,7 @@ fn recoveries(hide: impl Fn(&Proof, u32) -> Value) -> [bool; 3] {
 
 fn hidden(proof: &Proof) -> Value {
     let evidence = Evidence::hiding(proof.clone()).unwrap();
-    assert_eq!(evidence.verify(&VIEW.digest()).unwrap(), Outcome::Absent);
+    assert_eq!(evidence.verify(&evidence.query(), &VIEW.digest()).unwrap(), []);
     json!(evidence)
 }
 
@@ -134,7 +134,7 @@ fn presence_is_left_as_it_is_and_an_empty_bucket_can_be_hidden() {
     let empty = Reference::new(sample::json_lines(32), 1, Hash::of("first line"), Facts::new());
     let evidence = Evidence::hiding(empty.prove(&sample::account(0))).unwrap();
     assert!(matches!(evidence, Evidence::Hiding(_)));
-    assert_eq!(evidence.verify(&empty.digest()).unwrap(), Outcome::Absent);
+    assert_eq!(evidence.verify(&evidence.query(), &empty.digest()).unwrap(), []);
 }
 
 #[test]
@@ -150,6 +150,8 @@ fn hiding_does_not_mend_a_false_proof() {
         let mut claim = absence(&ASKED[0]).clone();
         change(&mut claim);
         let proof = Proof { claim: Claim::Absent(claim.into()), ..ASKED[0].clone() };
-        assert!(!Evidence::hiding(proof).is_ok_and(|it| it.verify(&VIEW.digest()).is_ok()));
+        assert!(
+            !Evidence::hiding(proof).is_ok_and(|it| it.verify(&it.query(), &VIEW.digest()).is_ok())
+        );
     }
 }

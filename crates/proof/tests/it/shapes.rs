@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use porthole_proof::{Evidence, InvalidProof, Proof, Query};
+use porthole_proof::{Evidence, Hash, InvalidProof, Parameters, Proof, Query};
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use serde_json::{from_str, json};
@@ -90,20 +90,22 @@ fn open_evidence_is_written_exactly_as_its_proof() {
     let proof = sample::view(sample::fabric(4), 8).prove(&sample::account(1));
     let evidence = Evidence::from(proof.clone());
     assert_eq!(serde_json::to_string(&evidence).unwrap(), serde_json::to_string(&proof).unwrap());
-    assert_eq!((evidence.as_proof(), evidence.fact()), (Some(&proof), proof.claim.fact()));
+    assert_eq!(evidence.as_proof(), Some(&proof));
 }
 
 #[test]
 fn a_proof_under_another_scheme_is_refused() {
     let mut proof = json!(sample::view(sample::fabric(4), 8).prove(&sample::account(1)));
-    proof["parameters"]["scheme"] = json!("ordered-sha256");
-    assert!(Proof::from_json(&proof.to_string()).unwrap_err().to_string().contains("`scheme`"));
+    let ordered = Parameters::ordered(sample::fabric(4).ledger().clone(), Hash::of("secret"));
+    proof["parameters"] = json!(ordered);
+    let proof = Proof::from_json(&proof.to_string()).unwrap();
+    assert!(matches!(proof.verify(&Hash::default()), Err(InvalidProof::Scheme(_))));
 }
 
 #[test]
 fn a_refusal_names_the_format_and_is_safe_to_print() {
     let refusal = |json: String| Evidence::from_json(&json).unwrap_err().to_string();
-    for format in [2, 3] {
+    for format in [2, 3, 4, 5] {
         let message = refusal(json!({ "format": format, "other": true }).to_string());
         assert!(message.contains(&format!("the proof has format {format}")), "{message}");
     }

@@ -28,7 +28,8 @@ static PROOFS: LazyLock<Vec<(Proof, Hash)>> = LazyLock::new(|| {
 
 fn accepts(json: &Value, digest: &Hash) -> bool {
     let json = json.to_string();
-    Evidence::from_json(&json).is_ok_and(|evidence| evidence.verify(digest).is_ok())
+    Evidence::from_json(&json)
+        .is_ok_and(|evidence| evidence.verify(&evidence.query(), digest).is_ok())
         || Proof::from_json(&json).is_ok_and(|proof| proof.verify(digest).is_ok())
 }
 
