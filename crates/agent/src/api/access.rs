@@ -30,6 +30,10 @@ impl ClientConfig {
         })
     }
 
+    pub(super) fn ranges(&self) -> impl Iterator<Item = &KeyRange> {
+        self.allow.iter().filter_map(|rule| rule.range.as_ref())
+    }
+
     /// Whether the rules grant every address that `parameters` commit.
     pub(super) fn may_read_all(&self, parameters: &Parameters) -> bool {
         let grants_every =

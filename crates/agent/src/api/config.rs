@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
-use porthole_files::{beside, read_text, trimmed};
+use porthole_files::{RangeSyntax, beside, read_text, trimmed, wildcard_warning};
 use porthole_proof::Parameters;
 use rustls::ServerConfig;
 use rustls::pki_types::pem::PemObject;
@@ -69,17 +69,25 @@ impl ApiConfig {
         }
     }
 
-    /// One for each client that could learn, from open proofs of absence, about what it may not read.
+    /// One for each client that could learn, from open proofs of absence, about what it may not read,
+    /// and one for each rule that seems meant as a pattern.
     pub(crate) fn warnings(&self, parameters: &Parameters) -> Vec<String> {
-        let warning = |client: &ClientConfig| {
-            format!(
-                "client {:?} may read only part of the ledger, but its proofs of absence let it test \
-                 which keys exist in the rest; set `hide_absence = true` in its table",
-                client.name
-            )
-        };
-        let open = self.clients.iter().filter(|client| !client.hide_absence);
-        open.filter(|client| !client.may_read_all(parameters)).map(warning).collect()
+        let mut warnings = Vec::new();
+        for client in &self.clients {
+            let name = &client.name;
+            if !client.hide_absence && !client.may_read_all(parameters) {
+                warnings.push(format!(
+                    "client {name:?} may read only part of the ledger, but its proofs of absence let \
+                     it test which keys exist in the rest; set `hide_absence = true` in its table to \
+                     narrow that (it can still test guesses of keys added or removed between views)"
+                ));
+            }
+            let patterns = client.ranges().filter_map(|range| {
+                wildcard_warning(&range.namespace, &range.key_prefix, RangeSyntax::Toml)
+            });
+            warnings.extend(patterns.map(|warning| format!("client {name:?}: {warning}")));
+        }
+        warnings
     }
 
     pub(crate) fn resolve_paths(&mut self, config_file: &Path) {
