@@ -1,5 +1,7 @@
 //! Reads JSON from strangers, and holds it to one shape.
 
+mod terse;
+
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -7,14 +9,12 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{DeserializeOwned, Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
+use self::terse::{MAX_CAUSE_CHARS, Terse};
 use crate::limits::MAX_ADDRESSES;
-
-/// A parser's message can quote its input, which may be megabytes.
-const MAX_CAUSE_CHARS: usize = 400;
 
 /// Reads an object, or says what is wrong in words that are safe to print.
 pub(crate) fn parse<T: DeserializeOwned>(json: &str) -> Result<T, String> {
-    serde_json::from_str(json).map(|Object(value)| value).map_err(|error| {
+    read(json).map_err(|error| {
         let cause = error.to_string();
         let mut characters = cause.chars();
         let mut shown = String::new();
@@ -26,6 +26,12 @@ pub(crate) fn parse<T: DeserializeOwned>(json: &str) -> Result<T, String> {
         }
         shown + characters.next().map_or("", |_| "...")
     })
+}
+
+fn read<T: DeserializeOwned>(json: &str) -> serde_json::Result<T> {
+    let mut deserializer = serde_json::Deserializer::from_str(json);
+    let value = object(Terse(&mut deserializer))?;
+    deserializer.end().map(|()| value)
 }
 
 /// A struct, or an enum of structs, that must be written with objects. Serde's derived code would

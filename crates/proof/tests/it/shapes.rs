@@ -75,6 +75,20 @@ fn an_array_is_never_taken_for_an_object() {
 }
 
 #[test]
+fn a_proof_has_one_address_one_claim_and_nothing_after_it() {
+    let proof = sample::view(sample::fabric(4), 8).prove(&sample::account(1));
+    let json = serde_json::to_string(&proof).unwrap();
+    let parts = [serde_json::to_string(&proof.address), serde_json::to_string(&proof.claim)];
+    for part in parts.map(Result::unwrap) {
+        let field = &part[1..part.len() - 1];
+        for changed in [String::new(), format!("{field},{field}")] {
+            assert!(Evidence::from_json(&json.replace(field, &changed)).is_err(), "{changed}");
+        }
+    }
+    assert!(Evidence::from_json(&format!("{json}{{}}")).is_err());
+}
+
+#[test]
 fn a_query_is_an_object_that_names_its_kind() {
     let query = Query::from(sample::account(1));
     let json = serde_json::to_string(&query).unwrap();
