@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::hash::{Hash, Tagged};
 use crate::hex;
+use crate::quoted::Quoted;
 
 /// Names one fact. A ledger holds at most one fact at an address.
 ///
@@ -96,16 +97,17 @@ impl fmt::Display for Address {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::State { namespace, key } => match str::from_utf8(key) {
-                Ok(key) => write!(out, "key {key:?} in {namespace:?}"),
-                Err(_) => write!(out, "key 0x{} in {namespace:?}", hex::encode(key)),
+                Ok(key) => write!(out, "key {} in {}", Quoted(key), Quoted(namespace)),
+                Err(_) => write!(out, "key 0x{} in {}", hex::encode(key), Quoted(namespace)),
             },
             Self::Private { namespace, collection, key_hash } => {
+                let (namespace, collection) = (Quoted(namespace), Quoted(collection));
                 let key_hash = hex::encode(key_hash);
-                write!(out, "private key hash {key_hash} in {namespace:?}/{collection:?}")
+                write!(out, "private key hash {key_hash} in {namespace}/{collection}")
             }
-            Self::Member { msp_id } => write!(out, "member {msp_id:?}"),
-            Self::Policy { path } => write!(out, "policy {path:?}"),
-            Self::Transaction { id } => write!(out, "transaction {id:?}"),
+            Self::Member { msp_id } => write!(out, "member {}", Quoted(msp_id)),
+            Self::Policy { path } => write!(out, "policy {}", Quoted(path)),
+            Self::Transaction { id } => write!(out, "transaction {}", Quoted(id)),
         }
     }
 }

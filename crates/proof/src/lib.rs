@@ -37,6 +37,7 @@ mod outcome;
 mod parameters;
 mod path;
 mod query;
+mod quoted;
 mod range;
 mod rsa;
 mod scheme;

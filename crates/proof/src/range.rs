@@ -9,6 +9,7 @@ use crate::hex;
 use crate::invalid_query::InvalidQuery;
 use crate::parameters::KeyRange;
 use crate::path::{END, ESCAPE, ORDERED_BYTES, beyond};
+use crate::quoted::Quoted;
 
 /// The keys of one namespace from `from` up to, and without, `to`, in the order of their bytes.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -133,7 +134,7 @@ fn escaped_length(byte: u8) -> usize {
 impl fmt::Display for StateRange {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let quoted = |key: &[u8]| match str::from_utf8(key) {
-            Ok(text) => format!("{text:?}"),
+            Ok(text) => Quoted(text).to_string(),
             Err(_) => format!("0x{}", hex::encode(key)),
         };
         let Self { namespace, from, to } = self;
@@ -144,7 +145,7 @@ impl fmt::Display for StateRange {
             Some(to) if from.is_empty() => write!(out, "keys before {}", quoted(to)),
             Some(to) => write!(out, "keys from {} and before {}", quoted(from), quoted(to)),
         }?;
-        write!(out, " in {namespace:?}")
+        write!(out, " in {}", Quoted(namespace))
     }
 }
 
