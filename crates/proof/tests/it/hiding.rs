@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use num_bigint::BigUint;
-use porthole_accumulator::Prime;
+use porthole_accumulator::{Accumulator, HidingWitness, Prime};
 use porthole_proof::{Address, Evidence, Hash, InvalidProof, Proof, hex};
 use serde_json::{Value, json};
 
@@ -148,10 +148,84 @@ fn forgeries() -> Vec<Value> {
     ]
 }
 
+/// Each meets the trusted digest's challenge, so only the climb to that digest can refuse it.
+fn misplaced() -> Vec<Value> {
+    let (live, digest) = (sample::account(3), VIEW.digest());
+    let masks = Masks::seeded(&live, 0);
+    let empty = Reference::new(sample::fabric(8), 1, VIEW.block_hash, Facts::new());
+    let in_empty = Proof { claim: empty.prove(&live).claim, ..VIEW.prove(&live) };
+    let mut wrong_path = hide(&VIEW, &vacant(), 0);
+    wrong_path["path"][0] = json!(Hash::default());
+    let mut wrong_height = hide(&VIEW, &vacant(), 0);
+    wrong_height["height"] = json!(VIEW.height + 1);
+    [
+        ("a live key, with A = g and a = d = 1", masks.hide(&in_empty, &digest), live),
+        ("a wrong path", wrong_path, vacant()),
+        ("a wrong height", wrong_height, vacant()),
+    ]
+    .map(|(name, proof, address)| {
+        assert!(meets_challenge(&proof, &address, &digest), "{name}");
+        // Porthole takes the challenge for the digest that the proof leads to.
+        invalid(name, proof, digest, "does not show")
+    })
+    .into()
+}
+
+fn meets_challenge(proof: &Value, address: &Address, digest: &Hash) -> bool {
+    fn bytes<const LENGTH: usize>(proof: &Value, name: &str) -> [u8; LENGTH] {
+        padded(&field(proof, name), LENGTH).try_into().unwrap()
+    }
+    let (c, z, y) = (bytes(proof, "challenge_hex"), bytes(proof, Z), bytes::<256>(proof, Y));
+    let addresses = Accumulator::from_bytes(&bytes::<256>(proof, "addresses_hex")).unwrap();
+    HidingWitness::from_parts(&c, &z, &y).unwrap().verify(&addresses, &address.hash().0, &digest.0)
+}
+
+/// Each would verify, if its reader were lenient.
+fn wrong_shapes() -> Vec<Value> {
+    let proof = hide(&VIEW, &vacant(), 0);
+    let with_field = |object, name: &str, value| {
+        let mut proof = proof.clone();
+        proof.pointer_mut(object).unwrap()[name] = value;
+        proof
+    };
+    let claim = "/claim/absent";
+    let longer = json!(hex::encode(padded(&field(&proof, Z), 33)));
+    let mut proofs = (0..).map(|seed| hide(&VIEW, &vacant(), seed));
+    let mut shorter = proofs.find(|proof| field(proof, Z).bits() <= 248).unwrap();
+    shorter["claim"]["absent"][Z] = json!(hex::encode(padded(&field(&shorter, Z), 31)));
+    [
+        ("labelled format 3", with_field("", "format", json!(3)), "has format 3"),
+        ("an unknown field", with_field("", "note", json!("")), "unknown field"),
+        ("an unknown field in the claim", with_field(claim, "note", json!("")), "unknown field"),
+        ("z in 33 bytes", with_field(claim, Z, longer), "expected 64 hex digits"),
+        ("z in 31 bytes", shorter, "expected 64 hex digits"),
+    ]
+    .map(|(name, proof, cause)| invalid(name, proof, VIEW.digest(), cause))
+    .into()
+}
+
+/// These are kept as text, since a JSON parser would mend them in reading the vectors.
+fn wrong_texts() -> Vec<Value> {
+    let (honest, digest) = (hide(&VIEW, &vacant(), 0).to_string(), VIEW.digest());
+    let height = format!(r#""height":{}"#, VIEW.height);
+    [
+        ("a repeated field", format!("{height},{height}"), "duplicate field"),
+        ("a height with a decimal point", format!("{height}.0"), "floating point"),
+    ]
+    .map(|(name, written, cause)| {
+        let text = honest.replace(&height, &written);
+        let message = Evidence::from_json(&text).expect_err(name).to_string();
+        assert!(message.contains(cause), "{name}: {message}");
+        json!({ "name": name, "digest": digest, "proof": text })
+    })
+    .into()
+}
+
 #[test]
 fn the_vectors_hold() {
-    let invalid = [second_encodings(), forgeries()].concat();
-    let vectors = json!({ "valid": honest_proofs(), "invalid": invalid });
+    let invalid = [second_encodings(), forgeries(), misplaced(), wrong_shapes()].concat();
+    let vectors =
+        json!({ "valid": honest_proofs(), "invalid": invalid, "invalid_text": wrong_texts() });
     fixtures::assert_holds("hiding/vectors.json", &vectors);
 }
 

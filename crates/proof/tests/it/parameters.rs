@@ -28,6 +28,15 @@ fn parameters_are_read_back_as_written() {
 }
 
 #[test]
+fn a_null_prefix_is_one_left_out() {
+    let with_range = |range| parse(json!({ "scope": [range] })).unwrap();
+    assert_eq!(
+        with_range(json!({ "namespace": "trade", "key_prefix": "a", "key_prefix_hex": null })),
+        with_range(json!({ "namespace": "trade", "key_prefix": null, "key_prefix_hex": "61" })),
+    );
+}
+
+#[test]
 fn spellings_of_the_same_parameters_are_equal() {
     let shouted = format!(" 0x{} ", Hash::of("first line").to_string().to_uppercase());
     for settings in [

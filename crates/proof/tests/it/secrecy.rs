@@ -107,22 +107,33 @@ fn they_would_if_the_mask_were_missing_or_used_twice() {
 }
 
 /// Whoever has the witness can work out the masks that a proof used.
+///
+/// This is the Kolmogorov-Smirnov test. A mask that is reduced, or lacks its top bit, strays by 15%
+/// or more. Fair ones stray by 10% less than once in 10^8 runs (Dvoretzky-Kiefer-Wolfowitz).
 #[test]
-fn both_masks_are_fresh_and_reach_both_ends_of_their_ranges() {
-    let (open, p) = (absence(&ASKED[0]), prime_of(&ASKED[0].address));
-    let masks = |proof: Value| {
-        let c = field(&proof, "challenge_hex");
+fn both_masks_are_fresh_and_spread_evenly_over_their_ranges() {
+    const DRAWS: usize = 1000;
+    // Reduction is most uneven for a prime near two thirds of 2^256.
+    let is_telling = |at: &Address| (0xa8..0xae).contains(&prime_of(at).to_bytes_be()[0]);
+    let mut own = (0..).map(|number| Address::state("shop", format!("mine-{number}")));
+    let proof = VIEW.prove(&own.find(is_telling).unwrap());
+    let (open, p) = (absence(&proof), prime_of(&proof.address));
+    let inverse_witness = int(open.witness).modinv(&N).unwrap();
+    let masks = |_| {
+        let hidden = json!(Evidence::hiding(proof.clone()).unwrap());
+        let c = field(&hidden, "challenge_hex");
         let c_a = &c * int(open.coefficient);
-        let r = (field(&proof, "masked_coefficient_hex") + &p - &c_a % &p) % &p;
+        let r = (field(&hidden, "masked_coefficient_hex") + &p - &c_a % &p) % &p;
         let power = int(open.addresses).modpow(&((&r + c_a) / &p), &N);
-        let inverse = int(open.witness).modpow(&c, &N).modinv(&N).unwrap();
-        (r, field(&proof, "masked_witness_hex") * power * inverse % &*N)
+        (r, field(&hidden, "masked_witness_hex") * power * inverse_witness.modpow(&c, &N) % &*N)
     };
-    // A fair prover fails this less than once in 2^48 runs.
-    let (rs, ss): (BTreeSet<_>, BTreeSet<_>) = (0..50).map(|_| masks(hidden(&ASKED[0]))).unzip();
-    for (drawn, bound) in [(rs, &p), (ss, &*N)] {
-        assert_eq!(drawn.len(), 50);
-        assert!((drawn.first().unwrap()..drawn.last().unwrap()).contains(&&(bound / 2u32)));
+    let (rs, ss): (BTreeSet<_>, BTreeSet<_>) = (0..DRAWS).map(masks).unzip();
+    for (name, drawn, bound) in [("r", rs, &p), ("s", ss, &*N)] {
+        assert_eq!(drawn.len(), DRAWS, "{name} was used twice");
+        for (rank, mask) in drawn.iter().enumerate() {
+            let fair_rank = usize::try_from(mask * DRAWS / bound).unwrap();
+            assert!(rank.abs_diff(fair_rank) <= DRAWS / 10, "{name}: {rank}, not {fair_rank}");
+        }
     }
 }
 
