@@ -7,12 +7,16 @@ import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
 import {FactAddress, FactAddresses} from "../facts/FactAddress.sol";
 import {ANY_AGE, LedgerFacts, PresenceProof, TrustPolicy} from "../facts/LedgerFacts.sol";
+import {OrderedAddress, OrderedAddresses} from "../facts/ordered/OrderedAddress.sol";
+import {OrderedAbsenceProof, OrderedPresenceProof} from "../facts/ordered/OrderedProofs.sol";
 import {Progress, UNTAINTED} from "../interfaces/ILedgerState.sol";
 
 /// @title An example of `LedgerFacts`: payment on proof of shipment
 /// @notice Holds the buyer's ether until the ledger shows the agreed record. Any member can stop proofs for a while,
 /// so time alone never repays the buyer: the seller must first have had `NOTICE_PERIOD` in which a proof would work.
+/// It takes proofs of whichever scheme its board has. Under the ordered one, a proof of absence repays the buyer at once.
 /// @dev A seller who ships before the deadline cannot lose the money to the buyer, provided that:
+/// - the board was created from Porthole's code. The buyer names it, so the seller must check, as clients do;
 /// - fewer than `needed` pinned keys are dishonest or stolen. The buyer picks them, so the seller must check;
 /// - the honest members' peers hold the record by the deadline, and the ledger never changes it afterwards;
 /// - the seller fetches a proof and calls `release` within `NOTICE_PERIOD` of a `NoticeGiven`.
@@ -39,6 +43,8 @@ contract ShipmentEscrow {
     uint32 private _noticeSegment;
 
     TrustPolicy private _policy;
+    /// @notice The key that `SHIPMENT` names, as the ordered scheme names it.
+    OrderedAddress public orderedShipment;
 
     /// @notice The buyer will be repaid from `refundableAt`, unless the shipment is proven first.
     /// @param viewIndex A view that the policy accepts and that covers the ledger up to the deadline.
@@ -75,16 +81,26 @@ contract ShipmentEscrow {
         seller = seller_;
         DEADLINE = deadline;
         SHIPMENT = FactAddresses.state(namespace, key);
+        orderedShipment = OrderedAddresses.state(namespace, key);
         SHIPPED_RECORD_SHA256 = shippedRecordSha256;
     }
 
-    /// @notice Pays the seller. Anyone may bring the proof.
+    /// @notice Pays the seller, on a board of the RSA scheme. Anyone may bring the proof.
     function release(PresenceProof calldata proof) external {
-        TrustPolicy memory policy = _policy;
-        // Otherwise a member could give notice, fall silent, and let every view grow too old.
-        if (refundableAt != 0) policy.maxAge = ANY_AGE;
-        if (sha256(policy.provenValue(SHIPMENT, proof)) != SHIPPED_RECORD_SHA256) revert NotShipped();
-        _settle(seller);
+        _payFor(_releasePolicy().provenValue(SHIPMENT, proof));
+    }
+
+    /// @notice The same on a board of the ordered scheme.
+    function releaseOrdered(OrderedPresenceProof calldata proof) external {
+        _payFor(_releasePolicy().provenValue(orderedShipment, proof));
+    }
+
+    /// @notice Repays the buyer with no notice, if the key held nothing at the deadline or later. Anyone may bring the
+    /// proof. Only for a board of the ordered scheme.
+    function refundAbsent(OrderedAbsenceProof calldata proof) external {
+        if (block.timestamp < DEADLINE) revert DeadlineNotReached();
+        _refundPolicy().requireAbsent(orderedShipment, proof);
+        _settle(BUYER);
     }
 
     /// @notice Repays the buyer, in two calls. The first, after the deadline, gives the seller notice. The second,
@@ -113,11 +129,27 @@ contract ShipmentEscrow {
         return _policy;
     }
 
+    function _releasePolicy() private view returns (TrustPolicy memory policy) {
+        policy = _policy;
+        // Otherwise a member could give notice, fall silent, and let every view grow too old.
+        if (refundableAt != 0) policy.maxAge = ANY_AGE;
+    }
+
+    /// @dev Accepts only views that cover the ledger up to the deadline.
+    function _refundPolicy() private view returns (TrustPolicy memory policy) {
+        policy = _policy;
+        policy.maxAge = (block.timestamp - DEADLINE).toUint64();
+    }
+
+    function _payFor(bytes calldata record) private {
+        if (sha256(record) != SHIPPED_RECORD_SHA256) revert NotShipped();
+        _settle(seller);
+    }
+
     /// @dev Reverts unless a shipment made before the deadline could be proven now.
     function _giveNotice(uint32 segment) private {
-        TrustPolicy memory policy = _policy;
+        TrustPolicy memory policy = _refundPolicy();
         uint32 viewIndex = _newestEndorsed(policy, segment);
-        policy.maxAge = (block.timestamp - DEADLINE).toUint64();
         policy.trustedView(viewIndex);
 
         _noticeSegment = segment;

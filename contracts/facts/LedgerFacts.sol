@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: MIT OR Apache-2.0
 pragma solidity ^0.8.27;
 
-import {ILedgerState, Progress, UNTAINTED, View} from "../interfaces/ILedgerState.sol";
+import {Currency, ILedgerState, Progress, UNTAINTED, View} from "../interfaces/ILedgerState.sol";
 import {FactAddress} from "./FactAddress.sol";
 import {Presence, PresenceProof} from "./Presence.sol";
+import {OrderedAddress} from "./ordered/OrderedAddress.sol";
+import {OrderedAbsenceProof, OrderedPresenceProof, OrderedProofs} from "./ordered/OrderedProofs.sol";
 
 // A `TrustPolicy.maxAge` that accepts a view however old. Only for facts that stay true once they are true.
 uint64 constant ANY_AGE = type(uint64).max;
@@ -20,7 +22,9 @@ struct TrustPolicy {
 }
 
 /// @title Facts from a permissioned ledger, for contracts
-/// @dev A value that this returns was in the ledger if at least one of any `needed` pinned keys is honest.
+/// @dev A value that this returns was in the ledger if at least one of any `needed` pinned keys is honest. Each check
+/// has two halves: `trustedView` finds a digest on the board and reads no proof, and a scheme's `impliedDigest` hashes
+/// the proof and reads no board.
 library LedgerFacts {
     /// @notice The policy needs no key at all, or more keys than it pins.
     error InvalidQuorum(uint8 needed, uint256 keys);
@@ -38,15 +42,37 @@ library LedgerFacts {
     error ProofMismatch(bytes32 implied, bytes32 published);
 
     /// @notice The value at `factAddress` under a view that meets the policy. Reverts unless the proof shows it.
+    /// @dev For a board of the RSA scheme.
     function provenValue(TrustPolicy memory policy, FactAddress factAddress, PresenceProof calldata proof)
         internal
         view
         returns (bytes calldata)
     {
         View memory trusted = trustedView(policy, proof.viewIndex);
-        bytes32 implied = Presence.impliedDigest(proof, factAddress, policy.board.parametersHash(), trusted.height);
-        if (implied != trusted.digest) revert ProofMismatch(implied, trusted.digest);
+        _match(Presence.impliedDigest(proof, factAddress, policy.board.parametersHash(), trusted.height), trusted);
         return proof.value;
+    }
+
+    /// @notice The same for a board of the ordered scheme.
+    function provenValue(
+        TrustPolicy memory policy,
+        OrderedAddress memory factAddress,
+        OrderedPresenceProof calldata proof
+    ) internal view returns (bytes calldata) {
+        View memory trusted = trustedView(policy, proof.viewIndex);
+        _match(OrderedProofs.impliedDigest(proof, factAddress, policy.board.parametersHash(), trusted.height), trusted);
+        return proof.value;
+    }
+
+    /// @notice Reverts unless the proof shows that `factAddress` holds nothing under a view that meets the policy.
+    /// @dev For a board of the ordered scheme. Every key was absent once, so never use this with `ANY_AGE`.
+    function requireAbsent(
+        TrustPolicy memory policy,
+        OrderedAddress memory factAddress,
+        OrderedAbsenceProof calldata proof
+    ) internal view {
+        View memory trusted = trustedView(policy, proof.viewIndex);
+        _match(OrderedProofs.impliedDigest(proof, factAddress, policy.board.parametersHash(), trusted.height), trusted);
     }
 
     /// @notice The view at `viewIndex`. Reverts unless it meets the policy.
@@ -80,13 +106,17 @@ library LedgerFacts {
         }
     }
 
+    function _match(bytes32 implied, View memory trusted) private pure {
+        if (implied != trusted.digest) revert ProofMismatch(implied, trusted.digest);
+    }
+
     /// @dev If an earlier view was current at some time, this one is no older than that.
     function _claimsCurrency(Progress memory progress, uint32 viewIndex, uint64 maxAge) private view returns (bool) {
         for (uint256 i = 0; i < progress.claims.length; ++i) {
-            uint64 currentAt = progress.claims[i].currentAt;
-            if (currentAt != 0 && progress.claims[i].viewIndex <= viewIndex) {
+            Currency memory claim = progress.claims[i];
+            if (claim.currentAt != 0 && claim.viewIndex <= viewIndex) {
                 // Claims run from newest to oldest, and the board lets none lie in the future.
-                return block.timestamp - currentAt <= maxAge;
+                return block.timestamp - claim.currentAt <= maxAge;
             }
         }
         return false;
