@@ -28,15 +28,18 @@ library ParametersTable {
 
     uint64 private constant FORMAT = 1;
     string private constant SCHEME = "rsa2048-sha256";
+    string private constant OTHER_SCHEME =
+        "must be rsa2048-sha256: for another, set PORTHOLE_PLAN to a file with what `porthole deploy --plan` prints";
     uint256 private constant MAX_BUCKET_CAPACITY = 1024;
     bytes private constant FABRIC_PREFIX = "fabric:";
 
     function parse(string memory toml) internal view returns (Parameters memory parameters) {
+        // First, because another scheme has other keys.
+        if (toml.has(".parameters") && !Strings.equal(toml.trimmed(".parameters.scheme"), SCHEME)) {
+            revert Toml.InvalidSetting(".parameters.scheme", OTHER_SCHEME);
+        }
         toml.allowOnly(".parameters", "format scheme ledger genesis_hash bucket_capacity transactions scope");
         toml.number(".parameters.format", FORMAT, FORMAT);
-        if (!Strings.equal(toml.trimmed(".parameters.scheme"), SCHEME)) {
-            revert Toml.InvalidSetting(".parameters.scheme", string.concat("must be ", SCHEME));
-        }
         parameters.ledger = toml.trimmed(".parameters.ledger");
         if (!_isLedger(bytes(parameters.ledger))) {
             revert Toml.InvalidSetting(".parameters.ledger", "must be fabric:CHANNEL or jsonl");

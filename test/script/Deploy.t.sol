@@ -173,6 +173,7 @@ contract DeployTest is Test {
         _assertBlames("round-robin", "random", ".policy.strategy");
         _assertBlames("[governance]\nthreshold = 2\ndelay_seconds = 86400", "", ".governance");
         _assertBlames("rsa2048", "rsa1024", ".parameters.scheme");
+        _assertBlames('"rsa2048-sha256"', '"ordered-sha256"\nsecret_hash = "00"', ".parameters.scheme");
         _assertBlames("fabric:trade", "fabric:", ".parameters.ledger");
         _assertBlames("0XAEEB", "0XEB", ".parameters.genesis_hash");
         _assertBlames("bucket_capacity = 4", "bucket_capacity = 1025", ".parameters.bucket_capacity");
