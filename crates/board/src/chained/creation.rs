@@ -18,9 +18,19 @@ use crate::{Call, Error};
 sol!(BoardDeployment, "artifacts/BoardDeployment.json");
 sol!(BoardFactory, "artifacts/BoardFactory.json");
 
-/// The length and hash of the creation code of version 0.1, whose boards no factory made.
-const FIRST_RELEASE: (usize, B256) =
-    (30_811, b256!("e07e7a55fb1996e727c05f2b4af058a4465828a1efb9956e4c2e2316012a7e1d"));
+// A board outlives the version that deployed it. When the contracts change, add to these two lists,
+// and take nothing away.
+
+/// The hash of the creation code of each factory that a version has deployed with. It commits to the
+/// board's.
+const FACTORIES: [B256; 1] =
+    [b256!("1b9358f9f73c1355b87291ac1aa2448c0647e0dc3bb0bba447e9298ca0ba5693")];
+
+/// The length and hash of each creation code that the board has had. No factory made the first's.
+const BOARDS: [(usize, B256); 2] = [
+    (30_811, b256!("e07e7a55fb1996e727c05f2b4af058a4465828a1efb9956e4c2e2316012a7e1d")),
+    (31_540, b256!("0424100e430cd4ea1c40545b2df9b79a3c451d089eff7aafabc8101f784c2f1c")),
+];
 
 /// What a board starts with.
 #[derive(Clone, Debug)]
@@ -81,16 +91,26 @@ fn factory_hash() -> B256 {
     keccak256(with_arguments(&BoardFactory::BYTECODE, &arguments))
 }
 
-/// The one address at which `creator`, whatever its own code, can have had a factory create a board.
+fn board_from(creator: Account, factory_hash: B256) -> Account {
+    creator.create2(B256::ZERO, factory_hash).create(1)
+}
+
+/// The one address at which `creator`, whatever its own code, can have had this version's factory
+/// create a board.
 pub fn board_of(creator: Account) -> Account {
-    creator.create2(B256::ZERO, factory_hash()).create(1)
+    board_from(creator, factory_hash())
+}
+
+/// Whether `board` is where `creator` can have had the factory of any version create one.
+pub fn is_board_of(creator: Account, board: Account) -> bool {
+    FACTORIES.into_iter().any(|factory_hash| board_from(creator, factory_hash) == board)
 }
 
 /// How a board is known to have been created from Porthole's code: a trust file's `[deployment]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Origin {
-    /// Its address is [`board_of`] this, which anyone can check offline.
+    /// It [is the board of](is_board_of) this, which anyone can check offline.
     Creator(#[serde(with = "crate::account")] Account),
     /// This transaction created it directly, on the word of an Ethereum node.
     Transaction(Hash),
@@ -123,9 +143,8 @@ impl Origin {
         let starts_with = |(length, hash): (usize, B256)| {
             transaction.input.get(..length).is_some_and(|code| keccak256(code) == hash)
         };
-        let is_genuine =
-            starts_with(FIRST_RELEASE) || transaction.input.starts_with(&abi::BYTECODE);
-        if board_of(created) == board {
+        let is_genuine = BOARDS.into_iter().any(starts_with);
+        if is_board_of(created, board) {
             Ok(Some(Self::Creator(created)))
         } else if transaction.to.is_none() && created == board && is_genuine {
             Ok(Some(Self::Transaction(hash)))
@@ -137,7 +156,7 @@ impl Origin {
     /// Checks it. `false` if that needs a transaction which the node does not have.
     pub async fn check(self, rpc: &Rpc, board: Account) -> Result<bool, Error> {
         match self {
-            Self::Creator(creator) if board_of(creator) == board => Ok(true),
+            Self::Creator(creator) if is_board_of(creator, board) => Ok(true),
             Self::Creator(_) => Err(Error::ForeignCode(board)),
             Self::Transaction(hash) => match Self::from_transaction(rpc, board, hash).await {
                 // As a node does that keeps no index of transactions.
@@ -161,4 +180,27 @@ pub async fn find_transaction(rpc: &Rpc, board: Account) -> Result<Option<Hash>,
         json!({ "address": board, "topics": topics, "fromBlock": "0x0", "toBlock": "latest" });
     let logs: Vec<Log> = rpc.request("eth_getLogs", json!([filter])).await?;
     Ok(logs.first().map(|log| Hash(log.transaction_hash.0)))
+}
+
+#[cfg(test)]
+mod tests {
+    use alloy_primitives::address;
+
+    use super::*;
+
+    #[test]
+    fn clients_accept_the_code_that_this_version_deploys() {
+        let (factory, board) = (factory_hash(), (abi::BYTECODE.len(), keccak256(&abi::BYTECODE)));
+        assert!(FACTORIES.contains(&factory), "the contracts changed: add {factory} to FACTORIES");
+        assert!(BOARDS.contains(&board), "the board changed: add {board:?} to BOARDS");
+    }
+
+    /// The address is from the recipe in `docs/contracts.md`. Such boards exist, so it never changes.
+    #[test]
+    fn a_board_from_the_first_factory_stays_recognised() {
+        let creator = address!("5FbDB2315678afecb367f032d93F642f64180aa3");
+        let board = address!("2ef25c4967FF60E2C1A70e180A3d0A30bb4E5990");
+        assert!(is_board_of(creator, board));
+        assert!(!is_board_of(creator.create(1), board));
+    }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::{Args, Subcommand};
-use porthole_board::chained::creation::{Origin, board_of, find_transaction};
+use porthole_board::chained::creation::{Origin, find_transaction, is_board_of};
 use porthole_board::{Account, Chain, Error, account};
 use porthole_client::trust::{Trust, UNCHECKED_CREATION};
 use porthole_files::{check_creatable, read_text, replace_file};
@@ -81,7 +81,7 @@ async fn check(trust: &Trust) -> Result<()> {
     match trust.deployment {
         None => bail!("{UNCHECKED_CREATION}"),
         Some(Origin::Creator(creator)) => {
-            ensure!(board_of(creator) == board, Error::ForeignCode(board))
+            ensure!(is_board_of(creator, board), Error::ForeignCode(board))
         }
         Some(origin) => {
             let is_known = origin.check(&Rpc::new(&nodes(trust)?)?, board).await?;
