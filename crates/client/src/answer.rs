@@ -107,9 +107,10 @@ impl Verified {
         self.evidence.as_proof()?.claim.fact()
     }
 
-    /// As [`Answer::calldata`].
+    /// `abi.encode` of the proof that the Solidity library `LedgerFacts` takes. `None` for what it
+    /// cannot check: several addresses, a range, or absence under the RSA scheme.
     pub fn calldata(&self) -> Option<Vec<u8>> {
-        presence_calldata(self.evidence.as_proof()?, self.view.index)
+        porthole_board::chained::evidence_calldata(&self.evidence, self.view.index)
     }
 
     /// `None` if the evidence is of a form that an [`Answer`] cannot hold.

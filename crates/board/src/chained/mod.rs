@@ -8,6 +8,6 @@ mod read;
 mod statements;
 
 pub(crate) use self::bindings::explain;
-pub use self::calldata::presence_calldata;
+pub use self::calldata::{evidence_calldata, presence_calldata};
 pub use self::read::{Board, Forecast};
 pub use self::statements::{Attestation, ConflictReport, Domain, Statement, rolling_hash};
