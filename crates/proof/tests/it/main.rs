@@ -5,6 +5,7 @@ mod fixtures;
 mod hiding;
 mod light;
 mod masking;
+mod ordered;
 mod parameters;
 mod reference;
 mod sample;

@@ -79,7 +79,7 @@ fn the_vectors_hold() {
     fixtures::assert_holds("vectors.json", &vectors);
 }
 
-fn bytes(bytes: impl AsRef<[u8]>) -> String {
+pub(crate) fn bytes(bytes: impl AsRef<[u8]>) -> String {
     format!("0x{}", hex::encode(bytes))
 }
 
@@ -108,6 +108,10 @@ fn accumulator(elements: &[&[u8]]) -> Value {
 }
 
 fn address(address: &Address) -> Value {
+    merge([address_fields(address), json!({ "address_hash": bytes(address.hash()) })])
+}
+
+pub(crate) fn address_fields(address: &Address) -> Value {
     let fields = match address {
         Address::State { namespace, key } => json!({ "namespace": namespace, "key": bytes(key) }),
         Address::Private { namespace, collection, key_hash } => {
@@ -117,7 +121,7 @@ fn address(address: &Address) -> Value {
         Address::Policy { path } => json!({ "path": path }),
         Address::Transaction { id } => json!({ "id": id }),
     };
-    merge([fields, json!({ "kind": address.kind(), "address_hash": bytes(address.hash()) })])
+    merge([fields, json!({ "kind": address.kind() })])
 }
 
 fn fact(at: &Address, fact: &Fact) -> Value {
@@ -202,6 +206,6 @@ fn proof(name: &str, view: &Reference, at: &Address) -> Value {
     merge([json!({ "name": name, "siblings": siblings }), heading(view), evidence])
 }
 
-fn merge<const N: usize>(objects: [Value; N]) -> Value {
+pub(crate) fn merge<const N: usize>(objects: [Value; N]) -> Value {
     objects.iter().flat_map(|object| object.as_object().unwrap().clone()).collect()
 }

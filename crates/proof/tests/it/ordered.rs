@@ -1,0 +1,7 @@
+//! The ordered scheme, against a naive model of it.
+
+mod flat;
+mod forgeries;
+mod ledgers;
+mod model;
+mod vectors;
