@@ -1,11 +1,27 @@
-.PHONY: bench
+.PHONY: bench bench-ordered bench-rsa lint-peers
 
 RESULTS := $(TARGET)/bench
-WRITES := $(CARGO) bench -q --package porthole-store --bench writes --
+BENCH := $(TARGET)/release/bench $(TARGET)/release/porthole $(RESULTS)
+RSA_WRITES := $(CARGO) bench -q --package porthole-store --bench writes --
+PEERS := --manifest-path benches/peers/Cargo.toml
+PEERS_TARGET := $(TARGET)/peers
 
-bench: release ## Measure writes, queries, memory and gas beside the paper's algorithm
+bench: bench-ordered bench-rsa ## Measure both schemes beside the paper's algorithm, nomt and jmt
+	$(BENCH) report
+
+bench-ordered: release
 	mkdir -p $(RESULTS)
-	$(WRITES) --keys 10000,40840,408400,1000000 > $(RESULTS)/writes.jsonl
-	PORTHOLE_PORTABLE=1 $(WRITES) --keys 10000,40840 >> $(RESULTS)/writes.jsonl
-	PORTHOLE_PORTABLE=1 $(WRITES) --keys 1000000 --catch-up >> $(RESULTS)/writes.jsonl
-	$(TARGET)/release/bench $(TARGET)/release/porthole $(RESULTS)
+	$(CARGO) build --release $(PEERS) --target-dir $(PEERS_TARGET)
+	$(BENCH) ordered-writes 100000 1000000 10000000
+	$(BENCH) peers $(PEERS_TARGET)/release/porthole-peers 1000000
+
+bench-rsa: release
+	mkdir -p $(RESULTS)
+	$(RSA_WRITES) --keys 10000,40840,408400,1000000 > $(RESULTS)/rsa-writes.jsonl
+	PORTHOLE_PORTABLE=1 $(RSA_WRITES) --keys 10000,40840 >> $(RESULTS)/rsa-writes.jsonl
+	PORTHOLE_PORTABLE=1 $(RSA_WRITES) --keys 1000000 --catch-up >> $(RESULTS)/rsa-writes.jsonl
+	$(BENCH) rsa-queries
+
+lint-peers: ## Lint the benchmark of nomt and jmt, which is outside the workspace
+	cargo fmt $(PEERS) --check
+	$(CARGO) clippy $(PEERS) --target-dir $(PEERS_TARGET) -- -D warnings

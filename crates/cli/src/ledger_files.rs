@@ -1,22 +1,18 @@
-//! A ledger's files, read into the agent's own store for the offline commands.
+//! The flags that name a ledger's files and its parameters.
 
-use std::env;
+use std::num::NonZero;
 use std::path::PathBuf;
-use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use porthole_ledger::Files;
-use porthole_proof::{KeyRange, Parameters};
-use porthole_store::{Error, Store};
+use porthole_proof::{KeyRange, LedgerId, Parameters, Scheme, Secret};
+use porthole_store::{Error, Store, read_secret};
 use serde::Serialize;
 
 use crate::key_range::key_range;
+use crate::loading::{self, explain};
 use crate::output;
-
-/// Blocks are stored together until this much of their files has been read.
-const BATCH_BYTES: u64 = 4 << 20;
 
 #[derive(Args)]
 pub(crate) struct Ledger {
@@ -26,30 +22,65 @@ pub(crate) struct Ledger {
     /// Take the parameters from this trust file, to get what its board holds
     #[arg(long, value_name = "FILE", help_heading = "Parameters", conflicts_with_all = ["scope", "transactions", "bucket_capacity"])]
     trust: Option<PathBuf>,
+    /// rsa2048-sha256, or ordered-sha256, which also proves ranges [default: rsa2048-sha256]
+    #[arg(long, value_name = "NAME", help_heading = "Parameters")]
+    scheme: Option<Scheme>,
+    /// The members' secret for ordered-sha256, as 64 hex digits
+    #[arg(long, value_name = "FILE", help_heading = "Parameters")]
+    secret_file: Option<PathBuf>,
     /// Commit only this namespace, or its keys with this prefix; repeatable [default: all]
     #[arg(long, value_name = "NAMESPACE[:PREFIX]", help_heading = "Parameters", value_parser = key_range)]
     scope: Vec<KeyRange>,
     /// Commit transactions and their validation codes too
     #[arg(long, help_heading = "Parameters")]
     transactions: bool,
-    /// The most facts in a bucket
-    #[arg(long, value_name = "N", help_heading = "Parameters", default_value_t = Parameters::DEFAULT_BUCKET_CAPACITY)]
-    bucket_capacity: u32,
+    /// The most facts in a bucket of rsa2048-sha256 [default: 32]
+    #[arg(long, value_name = "N", help_heading = "Parameters")]
+    bucket_capacity: Option<u32>,
 }
 
 impl Ledger {
-    pub(crate) fn open(&self) -> Result<(Files, Parameters)> {
+    pub(crate) fn open(&self) -> Result<(Files, Parameters, Option<Secret>)> {
         let files = Files::open(&self.blocks)?;
+        let secret = self.secret_file.as_deref().map(read_secret).transpose()?;
         let parameters = match &self.trust {
             Some(path) => crate::connect::load_trust(path)?.parameters,
-            None => Parameters::new(files.ledger().clone())
-                .with_scope(self.scope.clone())
-                .with_transactions(self.transactions)
-                .with_bucket_capacity(self.bucket_capacity)?,
+            None => self.parameters_from_flags(files.ledger().clone(), secret.as_ref())?,
         };
         let (found, pinned) = (files.ledger(), parameters.ledger());
         ensure!(found == pinned, "the blocks are of {found}, but the trust file is for {pinned}");
-        Ok((files, parameters))
+        let scheme = parameters.scheme();
+        if let Some(given) = self.scheme.filter(|&given| given != scheme) {
+            bail!("--scheme is {given}, but the trust file is for {scheme}");
+        }
+        if let (Some(path), Some(secret)) = (&self.secret_file, &secret) {
+            ensure!(
+                scheme == Scheme::OrderedSha256,
+                "--secret-file is for ordered-sha256, not {scheme}"
+            );
+            parameters.check_secret(secret).with_context(|| path.display().to_string())?;
+        }
+        Ok((files, parameters, secret))
+    }
+
+    fn parameters_from_flags(
+        &self,
+        ledger: LedgerId,
+        secret: Option<&Secret>,
+    ) -> Result<Parameters> {
+        let parameters = match self.scheme {
+            Some(Scheme::OrderedSha256) => {
+                let secret = secret.ok_or_else(|| explain(Error::NoSecret))?;
+                Parameters::ordered(ledger, secret.hash())
+            }
+            _ => Parameters::new(ledger),
+        };
+        let parameters =
+            parameters.with_scope(self.scope.clone()).with_transactions(self.transactions);
+        match self.bucket_capacity {
+            Some(capacity) => Ok(parameters.with_bucket_capacity(capacity)?),
+            None => Ok(parameters),
+        }
     }
 
     pub(crate) fn print_parameters(&self) -> Result<()> {
@@ -57,51 +88,19 @@ impl Ledger {
         struct Table {
             parameters: Parameters,
         }
-        let (_, parameters) = self.open()?;
+        let (_, parameters, _) = self.open()?;
         Ok(output::line(toml::to_string(&Table { parameters })?.trim_end())?)
     }
 
-    /// Stores the first `height` blocks, or all. Returns the store and its height.
-    pub(crate) fn load(&self, height: Option<u64>) -> Result<(Store, u64)> {
-        let (mut files, parameters) = self.open()?;
-        let store = Store::temporary(&parameters).map_err(explain)?;
-        let bar = progress_bar("reading blocks", files.progress().1)?;
-        let (mut batch, mut stored_bytes, mut count) = (Vec::new(), 0, 0);
-        while Some(count) != height
-            && let Some(block) = files.next()
-        {
-            batch.push(block?);
-            count += 1;
-            let (read_bytes, _) = files.progress();
-            if read_bytes.saturating_sub(stored_bytes) >= BATCH_BYTES {
-                store.append(&std::mem::take(&mut batch)).map_err(explain)?;
-                stored_bytes = read_bytes;
-                bar.set_position(read_bytes);
-            }
-        }
-        store.append(&batch).map_err(explain)?;
-        if let Some(height) = height.filter(|&height| height > count) {
-            bail!("there is no height {height}: the ledger has {count} blocks");
-        }
-        Ok((store, count))
+    /// A temporary store of the first `height` blocks or all, and its height. See [`loading::load`].
+    pub(crate) fn load(
+        &self,
+        height: Option<NonZero<u64>>,
+        every: Option<NonZero<u64>>,
+    ) -> Result<(Store, u64)> {
+        let (files, parameters, secret) = self.open()?;
+        let store = Store::temporary(&parameters, secret.as_ref()).map_err(explain)?;
+        let height = loading::load(files, &store, height.map(NonZero::get), every)?;
+        Ok((store, height))
     }
-}
-
-/// Says where a temporary store is when its disk fails, since no file can be seen there.
-pub(crate) fn explain(error: Error) -> anyhow::Error {
-    match error {
-        Error::Io(cause) | Error::File { cause, .. } => anyhow!(
-            "cannot keep a temporary store in {}: {cause}; set TMPDIR to a folder with room for it",
-            env::temp_dir().display()
-        ),
-        other => other.into(),
-    }
-}
-
-/// Shown on standard error, and only if that is a terminal.
-pub(crate) fn progress_bar(task: &'static str, length: u64) -> Result<ProgressBar> {
-    let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {percent}%, {eta} left")?;
-    let bar = ProgressBar::new(length).with_style(style).with_message(task);
-    bar.enable_steady_tick(Duration::from_millis(200));
-    Ok(bar.with_finish(ProgressFinish::AndClear))
 }

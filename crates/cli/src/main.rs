@@ -11,6 +11,7 @@ mod flags;
 mod help;
 mod key_range;
 mod ledger_files;
+mod loading;
 mod member;
 mod member_names;
 mod output;

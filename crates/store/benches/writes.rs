@@ -19,7 +19,7 @@ use porthole_store::Store;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::measure::{Seconds, timed};
+use crate::measure::{Seconds, baseline, timed};
 use crate::workload::{BLOCKS_PER_DIGEST, Smallbank};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -49,10 +49,10 @@ fn main() -> Result<()> {
     let options = Options::parse();
     let folder = TempDir::new()?;
     let parameters = Smallbank::parameters().with_bucket_capacity(options.capacity)?;
-    let store = Store::open(folder.path(), &parameters)?;
+    let store = Store::open(folder.path(), &parameters, None)?;
     let bench = Bench { store, folder };
-    let baseline = measure::baseline_write();
-    bench.print("baseline", 0, json!({ "writes_per_s": rounded(1.0 / baseline.wall) }));
+    let baseline = baseline::seconds_a_write();
+    bench.print("baseline", 0, json!({ "writes_per_s": rounded(1.0 / baseline) }));
 
     let (row, interval) =
         if options.catch_up { ("catch_up", u64::MAX) } else { ("new_keys", BLOCKS_PER_DIGEST) };
@@ -102,7 +102,7 @@ impl Bench {
     ) -> Result<()> {
         let disk_before = measure::disk_bytes(self.folder.path())?;
         // A shared machine's speed drifts, so B is taken on both sides of each measurement.
-        let (writes_before, baseline_before) = (cost.writes, measure::baseline_write().wall);
+        let (writes_before, baseline_before) = (cost.writes, baseline::seconds_a_write());
         let mut blocks = (1..).zip(blocks).peekable();
         while let Some((count, block)) = blocks.next() {
             let height = block.number + 1;
@@ -116,7 +116,7 @@ impl Bench {
                 cost.digesting += seconds;
             }
         }
-        let baseline = baseline_before.midpoint(measure::baseline_write().wall);
+        let baseline = baseline_before.midpoint(baseline::seconds_a_write());
         cost.baseline_seconds += baseline * (cost.writes - writes_before) as f64;
         cost.disk_bytes += measure::disk_bytes(self.folder.path())?.saturating_sub(disk_before);
         Ok(())
@@ -157,7 +157,7 @@ impl Bench {
             "prove_median_us": micros(percentile(&mut proving, 50)),
             "prove_p99_us": micros(percentile(&mut proving, 99)),
             "verify_median_us": micros(verify),
-            "verify_b_writes": rounded(verify / measure::baseline_write().wall),
+            "verify_b_writes": rounded(verify / baseline::seconds_a_write()),
             "largest_proof_bytes": largest,
         });
         self.print(row, keys, figures);

@@ -3,7 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
-use porthole_proof::{Hash, LedgerId};
+use porthole_proof::ordered::prover::CannotProve;
+use porthole_proof::{Hash, InvalidQuery, LedgerId, WrongSecret};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -22,6 +23,10 @@ pub enum Error {
     OtherLedger { stored: Box<LedgerId>, given: Box<LedgerId> },
     #[error("the store was made with other parameters: its `{setting}` is {stored}, not {given}")]
     OtherParameters { setting: String, stored: String, given: String },
+    #[error("the scheme ordered-sha256 needs the members' secret")]
+    NoSecret,
+    #[error(transparent)]
+    WrongSecret(#[from] WrongSecret),
     #[error("the store is damaged: {0}; move its folder aside to rebuild it from the ledger")]
     Corrupt(String),
     #[error("the store cannot be read or written: {0}")]
@@ -44,6 +49,12 @@ pub enum Error {
     NoDigest { height: u64 },
     #[error("the address is outside the committed scope, so nothing can be proven about it")]
     OutOfScope,
+    #[error(transparent)]
+    InvalidQuery(#[from] InvalidQuery),
+    #[error("{}", CannotProve::TooLarge)]
+    TooLarge,
+    #[error("only the scheme rsa2048-sha256 has proofs of format 1")]
+    NotRsa,
     #[error("{0}")]
     Visitor(io::Error),
 }
@@ -62,6 +73,17 @@ impl Error {
             redb::Error::Corrupted(cause) => Self::Corrupt(cause),
             redb::Error::PreviousIo => Self::Stopped,
             other => Self::Database(other.to_string()),
+        }
+    }
+}
+
+impl From<CannotProve> for Error {
+    fn from(error: CannotProve) -> Self {
+        match error {
+            CannotProve::Query(cause) => cause.into(),
+            CannotProve::Secret(cause) => cause.into(),
+            CannotProve::TooLarge => Self::TooLarge,
+            other => Self::corrupt(other),
         }
     }
 }

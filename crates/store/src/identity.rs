@@ -15,7 +15,7 @@ const PARAMETERS_KEY: &str = "parameters";
 pub(crate) fn record(transaction: &WriteTransaction, parameters: &Parameters) -> Result<()> {
     let mut meta = transaction.open_table(META)?;
     meta.insert(FORMAT_KEY, &*encode(&FORMAT)?)?;
-    meta.insert(PARAMETERS_KEY, serde_json::json!(parameters).to_string().as_bytes())?;
+    meta.insert(PARAMETERS_KEY, written(parameters).as_bytes())?;
     Ok(())
 }
 
@@ -26,8 +26,16 @@ pub(crate) fn check(transaction: &ReadTransaction, given: &Parameters) -> Result
     if format != FORMAT {
         return Err(Error::Format { found: format, known: FORMAT });
     }
-    let stored: Parameters =
-        serde_json::from_slice(get(PARAMETERS_KEY)?.value()).map_err(Error::corrupt)?;
+    compare(get(PARAMETERS_KEY)?.value(), given)
+}
+
+/// The parameters as a store of any format holds them.
+pub(crate) fn written(parameters: &Parameters) -> String {
+    serde_json::json!(parameters).to_string()
+}
+
+pub(crate) fn compare(written: &[u8], given: &Parameters) -> Result<()> {
+    let stored: Parameters = serde_json::from_slice(written).map_err(Error::corrupt)?;
     if stored.ledger() != given.ledger() {
         let (stored, given) = (stored.ledger().clone().into(), given.ledger().clone().into());
         return Err(Error::OtherLedger { stored, given });
@@ -40,8 +48,10 @@ pub(crate) fn check(transaction: &ReadTransaction, given: &Parameters) -> Result
 
 /// Names the setting as a settings file does.
 fn first_difference(stored: &Value, given: &Value) -> Error {
-    let mut names = [stored, given].into_iter().filter_map(Value::as_object).flat_map(Map::keys);
-    let setting = names.find(|name| stored[name] != given[name]).cloned().unwrap_or_default();
+    let all = [stored, given].into_iter().filter_map(Value::as_object).flat_map(Map::keys);
+    // Another scheme brings other settings with it.
+    let mut names = ["scheme"].into_iter().chain(all.map(String::as_str));
+    let setting = names.find(|&name| stored[name] != given[name]).unwrap_or_default().to_owned();
     let show = |side: &Value| side.get(&setting).map_or("unset".to_owned(), Value::to_string);
     Error::OtherParameters { stored: show(stored), given: show(given), setting }
 }

@@ -6,14 +6,11 @@ use std::sync::{Mutex, PoisonError};
 use std::{env, fmt, io};
 
 use porthole_ledger::Block;
-use porthole_proof::{Address, Fact, Hash, Parameters, Proof};
+use porthole_proof::{Address, Evidence, Fact, Hash, Parameters, Proof, Query, Secret};
 
-use crate::cache::ProofCache;
-use crate::disk::{Contents, Database, Flush, Folder, Overlay, Storage, naming};
+use crate::disk::{Contents, Folder, Nameless, Overlay, Storage, naming};
+use crate::engine::{self, Engine, Setup};
 use crate::error::Error;
-use crate::history::journal::{self, BLOCKS};
-use crate::history::versions::{VERSIONS, Versions};
-use crate::{history, identity, rsa};
 
 /// The most edits that a digest holds in memory, at about 250 bytes each.
 const SLICE_EDITS: usize = 1 << 18;
@@ -26,12 +23,11 @@ const SLICE_EDITS: usize = 1 << 18;
 /// reopened.
 pub struct Store {
     parameters: Parameters,
-    proofs: ProofCache,
     /// Held while a digest is computed.
     computing: Mutex<()>,
     slice_edits: usize,
-    // Dropped in this order: the database is closed, and then its folder is unlocked.
-    database: Database,
+    // Dropped in this order: the file is closed, and then its folder is unlocked.
+    engine: Engine,
     _folder: Option<Folder>,
 }
 
@@ -54,29 +50,43 @@ impl Store {
     ///
     /// It refuses a store that is open elsewhere, or has another format, ledger or parameters. Files
     /// whose names do not start with `store.` are left alone.
-    pub fn open(folder: &Path, parameters: &Parameters) -> Result<Self, Error> {
+    ///
+    /// `secret` is given if and only if the parameters have one. It is checked against them before
+    /// anything is made ([`Error::NoSecret`], [`Error::WrongSecret`]), and is never stored.
+    pub fn open(
+        folder: &Path,
+        parameters: &Parameters,
+        secret: Option<&Secret>,
+    ) -> Result<Self, Error> {
+        let setup = Setup::of(parameters, secret)?;
         let folder = Folder::lock(folder)?;
-        let file = folder.database(|empty| create(empty, parameters).map(drop))?;
-        Ok(Self { _folder: Some(folder), ..Self::on(Database::open(file)?, parameters)? })
+        let file = folder.database(|empty| setup.create(empty).map(drop))?;
+        Ok(Self::on(setup.open(file)?, parameters, Some(folder)))
     }
 
     /// Opens the store in `storage`, or creates one if that is empty. Nothing else may be using it.
-    pub fn in_storage(storage: impl Storage, parameters: &Parameters) -> Result<Self, Error> {
-        let database = match storage.size().map_err(Error::Io)? {
-            0 => create(storage, parameters)?,
-            _ => Database::open(storage)?,
+    pub fn in_storage(
+        storage: impl Storage,
+        parameters: &Parameters,
+        secret: Option<&Secret>,
+    ) -> Result<Self, Error> {
+        let setup = Setup::of(parameters, secret)?;
+        let engine = match storage.size().map_err(Error::Io)? {
+            0 => setup.create(storage)?,
+            _ => setup.open(storage)?,
         };
-        Self::on(database, parameters)
+        Ok(Self::on(engine, parameters, None))
     }
 
     /// An empty store in the system's temporary folder. Its file has no name, so nothing is left
-    /// there however the process ends.
-    pub fn temporary(parameters: &Parameters) -> Result<Self, Error> {
+    /// there however the process ends, and it is never synced.
+    pub fn temporary(parameters: &Parameters, secret: Option<&Secret>) -> Result<Self, Error> {
         let file = tempfile::tempfile().map_err(naming(&env::temp_dir()))?;
-        Self::in_storage(file, parameters)
+        Self::in_storage(Nameless(file), parameters, secret)
     }
 
-    /// Finds what [`open`](Self::open) would, or why it would fail, and changes nothing.
+    /// Finds what [`open`](Self::open) would, or why it would fail, and changes nothing. It needs
+    /// no secret.
     ///
     /// It is safe beside a running agent, and one that starts meanwhile waits for it.
     pub fn inspect(folder: &Path, parameters: &Parameters) -> Result<Inspection, Error> {
@@ -84,26 +94,18 @@ impl Store {
             Contents::Nothing => Ok(Inspection::Absent),
             Contents::InUse => Ok(Inspection::InUse),
             Contents::Database(file, _lock) => {
-                let database = Database::open(Overlay::on(file).map_err(Error::Io)?)?;
-                let (height, _) = Self::on(database, parameters)?.tip()?;
+                let height = engine::height(Overlay::on(file).map_err(Error::Io)?, parameters)?;
                 Ok(Inspection::Holds { height })
             }
         }
     }
 
-    fn on(database: Database, parameters: &Parameters) -> Result<Self, Error> {
-        identity::check(&database.read()?, parameters)?;
-        Ok(Self {
-            parameters: parameters.clone(),
-            proofs: ProofCache::new(),
-            computing: Mutex::new(()),
-            slice_edits: SLICE_EDITS,
-            database,
-            _folder: None,
-        })
+    fn on(engine: Engine, parameters: &Parameters, folder: Option<Folder>) -> Self {
+        let (parameters, computing) = (parameters.clone(), Mutex::new(()));
+        Self { parameters, computing, slice_edits: SLICE_EDITS, engine, _folder: folder }
     }
 
-    /// Sets how many edits a digest holds in memory. It reads the journal once for each such slice.
+    /// Sets the most edits that a digest works on at once, which bounds its memory.
     pub fn with_slice_edits(self, edits: NonZero<usize>) -> Self {
         Self { slice_edits: edits.get(), ..self }
     }
@@ -115,23 +117,27 @@ impl Store {
 
     /// The ledger's height, and the hash of its last block.
     pub fn tip(&self) -> Result<(u64, Option<Hash>), Error> {
-        let (height, last) = journal::tip(&self.database.read()?.open_table(BLOCKS)?)?;
-        Ok((height, last.map(|block| Hash(block.hash))))
+        match &self.engine {
+            Engine::Rsa(rsa) => rsa.tip(),
+            Engine::Ordered(ordered) => ordered.tip(),
+        }
     }
 
     /// Adds the blocks that follow the [tip](Self::tip): all of them or, on an error, none.
     ///
     /// They are on the disk by the time a new digest is returned or the store is dropped.
     pub fn append(&self, blocks: &[Block]) -> Result<(), Error> {
-        self.database.write(Flush::Later, |transaction| {
-            history::append(transaction, &self.parameters, blocks)
-        })
+        match &self.engine {
+            Engine::Rsa(rsa) => rsa.append(&self.parameters, blocks),
+            Engine::Ordered(ordered) => ordered.append(&self.parameters, blocks),
+        }
     }
 
     /// The digest at any height from 1 to the tip. It is on the disk once it is returned.
     ///
-    /// A new digest uses every core, for a time in proportion to the writes between `height` and the
-    /// nearest digest already computed. New digests take turns; nothing else waits for one.
+    /// A new digest takes a time in proportion to the writes between `height` and the nearest digest
+    /// already computed, which on the ordered scheme is the nearest below. New digests take turns;
+    /// nothing else waits for one.
     pub fn digest(&self, height: u64) -> Result<Hash, Error> {
         self.digest_with_progress(height, |_| {})
     }
@@ -149,49 +155,66 @@ impl Store {
         if let Some(digest) = self.known_digest(height)? {
             return Ok(digest);
         }
-        rsa::compute_digest(&self.database, &self.parameters, height, self.slice_edits, progress)
+        let (parameters, slice) = (&self.parameters, self.slice_edits);
+        match &self.engine {
+            Engine::Rsa(rsa) => rsa.compute_digest(parameters, height, slice, progress),
+            Engine::Ordered(ordered) => ordered.compute_digest(parameters, height, slice, progress),
+        }
     }
 
     /// The digest at `height`, if it has been computed.
     pub fn known_digest(&self, height: u64) -> Result<Option<Hash>, Error> {
-        rsa::known_digest(&self.database.read()?, height)
+        match &self.engine {
+            Engine::Rsa(rsa) => rsa.known_digest(height),
+            Engine::Ordered(ordered) => ordered.known_digest(height),
+        }
     }
 
-    /// How many times a block below `height` changed a fact, which measures the work of digests.
+    /// How many changes the blocks below `height` left in the journal, which measures the work of
+    /// digests.
     pub fn total_edits(&self, height: u64) -> Result<u64, Error> {
-        Ok(journal::block(&self.database.read()?.open_table(BLOCKS)?, height)?.total_edits)
+        match &self.engine {
+            Engine::Rsa(rsa) => rsa.total_edits(height),
+            Engine::Ordered(ordered) => ordered.total_writes(height),
+        }
     }
 
-    /// Proves what `address` holds, or that it holds nothing, at a height whose digest is known.
+    /// Proves the answer to `query` at a height whose digest is known. On the RSA scheme, absence
+    /// comes in its open form.
+    ///
+    /// The asker is at fault if the error is [`Error::InvalidQuery`] or [`Error::TooLarge`].
     ///
     /// It runs on the calling thread alone and on a snapshot, so it holds up no block or digest.
+    pub fn answer(&self, height: u64, query: &Query) -> Result<Evidence, Error> {
+        match &self.engine {
+            Engine::Rsa(rsa) => rsa.answer(&self.parameters, height, query),
+            Engine::Ordered(ordered) => ordered.answer(&self.parameters, height, query),
+        }
+    }
+
+    /// [`answer`](Self::answer) for one address, as a proof of format 1, which only RSA has.
     pub fn prove(&self, height: u64, address: &Address) -> Result<Proof, Error> {
-        self.proofs.get_or_prove(height, address, || {
-            rsa::prove(&self.database.read()?, &self.parameters, height, address)
-        })
+        match &self.engine {
+            Engine::Rsa(rsa) => rsa.prove(&self.parameters, height, address),
+            Engine::Ordered(_) => Err(Error::NotRsa),
+        }
     }
 
     /// Visits the facts that are live at any height from 1 to the tip, in order of address.
+    ///
+    /// The ordered scheme keeps them in its trees, so it first computes the digest there.
     pub fn facts(
         &self,
         height: u64,
-        mut visit: impl FnMut(&Address, &Fact) -> io::Result<()>,
+        visit: impl FnMut(&Address, &Fact) -> io::Result<()>,
     ) -> Result<(), Error> {
-        let snapshot = self.database.read()?;
-        journal::block(&snapshot.open_table(BLOCKS)?, height)?;
-        let versions = snapshot.open_table(VERSIONS)?;
-        versions.visit(.., height, |address, fact| visit(&address, &fact).map_err(Error::Visitor))
+        match &self.engine {
+            Engine::Rsa(rsa) => rsa.facts(height, visit),
+            Engine::Ordered(ordered) => {
+                self.digest(height).and_then(|_| ordered.facts(height, visit))
+            }
+        }
     }
-}
-
-fn create(empty: impl Storage, parameters: &Parameters) -> Result<Database, Error> {
-    let database = Database::create(empty)?;
-    database.write(Flush::Now, |transaction| {
-        history::create_tables(transaction)?;
-        rsa::create_tables(transaction)?;
-        identity::record(transaction, parameters)
-    })?;
-    Ok(database)
 }
 
 impl fmt::Debug for Store {

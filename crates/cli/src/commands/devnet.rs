@@ -33,7 +33,7 @@ pub(crate) struct Devnet {
 
 impl Devnet {
     pub(super) async fn run(self) -> Result<()> {
-        let (mut files, parameters) = self.ledger.open()?;
+        let (mut files, parameters, _) = self.ledger.open()?;
         let height = files.try_fold(0, |height, block| block.map(|_| height + 1))?;
         clear(&self.dir).with_context(|| self.dir.display().to_string())?;
 

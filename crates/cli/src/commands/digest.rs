@@ -7,7 +7,8 @@ use clap::Args;
 use porthole_proof::Hash;
 use serde::Serialize;
 
-use crate::ledger_files::{Ledger, explain, progress_bar};
+use crate::ledger_files::Ledger;
+use crate::loading::{explain, progress_bar};
 use crate::output;
 
 #[derive(Args)]
@@ -33,7 +34,7 @@ struct Line {
 
 impl Digest {
     pub(super) fn run(self) -> Result<()> {
-        let (store, last) = self.ledger.load(self.height.map(NonZero::get))?;
+        let (store, last) = self.ledger.load(self.height, self.every)?;
         // Heights would mislead, since one block may hold most of the writes.
         let bar = progress_bar("computing digests", store.total_edits(last)?)?;
         let mut height = 0;

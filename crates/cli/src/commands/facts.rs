@@ -8,7 +8,8 @@ use porthole_proof::{Address, Fact};
 use porthole_store::Error;
 
 use crate::fact_json::FactJson;
-use crate::ledger_files::{Ledger, explain};
+use crate::ledger_files::Ledger;
+use crate::loading::explain;
 use crate::output;
 
 #[derive(Args)]
@@ -22,7 +23,7 @@ pub(crate) struct Facts {
 
 impl Facts {
     pub(super) fn run(self) -> Result<()> {
-        let (store, height) = self.ledger.load(self.height.map(NonZero::get))?;
+        let (store, height) = self.ledger.load(self.height, None)?;
         let mut listed = Ok(());
         output::stream(|out| {
             let print = |address: &Address, fact: &Fact| {

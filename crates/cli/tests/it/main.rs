@@ -20,6 +20,7 @@ mod hosted_nodes;
 mod manual;
 mod manual_chain;
 mod offline;
+mod offline_ordered;
 mod operating;
 mod peers;
 mod reading;

@@ -171,7 +171,7 @@ async fn keys_and_values_are_legible_unambiguous_and_inert() -> Result<()> {
     ];
     ledger.append(cases.map(|(text, _)| (text.to_owned(), Some(text.to_owned()))))?;
     let files = Files::open(ledger.path())?;
-    let store = Store::temporary(&Parameters::new(files.ledger().clone()))?;
+    let store = Store::temporary(&Parameters::new(files.ledger().clone()), None)?;
     store.append(&files.collect::<Result<Vec<_>, _>>()?)?;
     let verify = format!("verify --digest {} proof.json", store.digest(2)?);
 

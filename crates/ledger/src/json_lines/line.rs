@@ -7,7 +7,6 @@ use porthole_proof::{Address, Hash, hex};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
-use sha2::{Digest, Sha256};
 
 use crate::{Block, Change, Transaction};
 
@@ -20,7 +19,7 @@ pub(super) fn parse(text: &str, previous_hash: Option<Hash>) -> serde_json::Resu
     for write in &mut line.writes {
         write.id = write.id.take().or_else(|| line.id.clone());
     }
-    let hash = line.hash(previous_hash);
+    let hash = Hash(porthole_sha256::of(&line.hashed_bytes(previous_hash, text.len())));
     let transactions = (0..).zip(line.writes).map(|(index, write)| write.transaction(index));
     Ok(Block { number: line.block, hash, previous_hash, transactions: transactions.collect() })
 }
@@ -36,23 +35,24 @@ struct Line {
 }
 
 impl Line {
-    fn hash(&self, previous_hash: Option<Hash>) -> Hash {
-        let sized = |hasher: Sha256, bytes: &[u8]| {
-            hasher.chain_update((bytes.len() as u64).to_be_bytes()).chain_update(bytes)
+    fn hashed_bytes(&self, previous_hash: Option<Hash>, text_bytes: usize) -> Vec<u8> {
+        let sized = |out: &mut Vec<u8>, bytes: &[u8]| {
+            out.extend((bytes.len() as u64).to_be_bytes());
+            out.extend_from_slice(bytes);
         };
-        let mut hasher = Sha256::new_with_prefix(HASH_TAG)
-            .chain_update(previous_hash.unwrap_or_default())
-            .chain_update(self.block.to_be_bytes())
-            .chain_update((self.writes.len() as u64).to_be_bytes());
+        let mut out = Vec::with_capacity(text_bytes + 64);
+        out.extend(HASH_TAG);
+        out.extend(previous_hash.unwrap_or_default().0);
+        out.extend(self.block.to_be_bytes());
+        out.extend((self.writes.len() as u64).to_be_bytes());
         for Write { id, namespace, key, value } in &self.writes {
-            let id = id.as_deref().unwrap_or_default();
-            hasher = [id.as_bytes(), namespace.as_bytes(), key].into_iter().fold(hasher, sized);
-            hasher = match value {
-                Some(value) => sized(hasher.chain_update([1]), value),
-                None => hasher.chain_update([0]),
-            };
+            sized(&mut out, id.as_deref().unwrap_or_default().as_bytes());
+            sized(&mut out, namespace.as_bytes());
+            sized(&mut out, key);
+            out.push(u8::from(value.is_some()));
+            value.iter().for_each(|value| sized(&mut out, value));
         }
-        Hash(hasher.finalize().into())
+        out
     }
 }
 

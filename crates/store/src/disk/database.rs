@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 
 const CACHE_BYTES: usize = 128 << 20;
 /// Bounds the work that a crash can undo, and the pages that redb holds back until a sync.
-const SYNC_INTERVAL: Duration = Duration::from_secs(2);
+pub(crate) const SYNC_INTERVAL: Duration = Duration::from_secs(2);
 
 /// When a write must be on the disk.
 #[derive(Clone, Copy, PartialEq, Eq)]

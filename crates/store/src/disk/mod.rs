@@ -7,8 +7,9 @@ mod pages;
 mod records;
 mod storage;
 
-pub(crate) use database::{Database, Flush};
+pub(crate) use database::{Database, Flush, SYNC_INTERVAL};
 pub(crate) use folder::{Contents, Folder, naming};
 pub(crate) use overlay::Overlay;
 pub(crate) use records::{META, RawHash, Record, Records, decode, encode};
+pub(crate) use storage::Nameless;
 pub use storage::Storage;

@@ -20,6 +20,10 @@ pub trait Storage: Debug + Send + Sync + 'static {
     fn write(&self, offset: u64, data: &[u8]) -> io::Result<()>;
     /// Returns once all earlier changes would survive a power cut.
     fn sync(&self) -> io::Result<()>;
+    /// A file with the same bytes, if there is one, which the store may then map into memory.
+    fn as_file(&self) -> Option<&File> {
+        None
+    }
 }
 
 impl Storage for File {
@@ -41,6 +45,40 @@ impl Storage for File {
 
     fn sync(&self) -> io::Result<()> {
         self.sync_data()
+    }
+
+    fn as_file(&self) -> Option<&File> {
+        Some(self)
+    }
+}
+
+/// A file with no name. Nothing could find it after a crash, so it is never synced.
+#[derive(Debug)]
+pub(crate) struct Nameless(pub(crate) File);
+
+impl Storage for Nameless {
+    fn size(&self) -> io::Result<u64> {
+        self.0.size()
+    }
+
+    fn resize(&self, size: u64) -> io::Result<()> {
+        self.0.resize(size)
+    }
+
+    fn read(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
+        Storage::read(&self.0, offset, out)
+    }
+
+    fn write(&self, offset: u64, data: &[u8]) -> io::Result<()> {
+        Storage::write(&self.0, offset, data)
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn as_file(&self) -> Option<&File> {
+        Some(&self.0)
     }
 }
 

@@ -9,8 +9,9 @@ use redb::{ReadableTable, Table, TableDefinition, WriteTransaction};
 
 use super::journal::{self, BLOCKS, Edit, JOURNAL, StoredBlock};
 use super::versions::{self, AddressKey, MEMBER, POLICY, VERSIONS, Versions, VersionsTable};
+use crate::chain::check_continues;
 use crate::disk::{RawHash, encode};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// By namespace and collection, its blockToLive.
 pub(super) const LIFETIMES: TableDefinition<(&str, &str), u64> = TableDefinition::new("lifetimes");
@@ -35,7 +36,7 @@ pub(crate) fn append(
         edits: BTreeMap::new(),
     };
     for block in blocks {
-        check_continues(parameters, height, last.as_ref(), block)?;
+        check_continues(parameters, height, last.as_ref().map(|last| Hash(last.hash)), block)?;
         let edits = writer.apply_block(block)?;
         let total_edits = last.map_or(0, |last| last.total_edits) + edits.len() as u64;
         let stored = StoredBlock { hash: block.hash.0, total_edits };
@@ -47,24 +48,6 @@ pub(crate) fn append(
         last = Some(stored);
     }
     Ok(())
-}
-
-fn check_continues(
-    parameters: &Parameters,
-    height: u64,
-    last: Option<&StoredBlock>,
-    block: &Block,
-) -> Result<()> {
-    let genesis_hash = parameters.ledger().genesis_hash;
-    if block.number != height {
-        Err(Error::OutOfOrder { expected: height, found: block.number })
-    } else if block.number == 0 && block.hash != genesis_hash {
-        Err(Error::Genesis { expected: genesis_hash, found: block.hash })
-    } else if block.previous_hash != last.map(|last| Hash(last.hash)) {
-        Err(Error::Fork { number: block.number })
-    } else {
-        Ok(())
-    }
 }
 
 struct Writer<'a> {

@@ -34,13 +34,13 @@ pub(super) fn stored_digest(
     snapshot.open_table(DIGESTS)?.record(height)
 }
 
-pub(crate) fn known_digest(snapshot: &ReadTransaction, height: u64) -> Result<Option<Hash>> {
+pub(super) fn known_digest(snapshot: &ReadTransaction, height: u64) -> Result<Option<Hash>> {
     Ok(stored_digest(snapshot, height)?.map(|stored| Hash(stored.digest)))
 }
 
 /// Computes and stores a digest, with at most `slice_edits` edits in memory. Only one call may run
 /// at a time.
-pub(crate) fn compute_digest(
+pub(super) fn compute_digest(
     database: &Database,
     parameters: &Parameters,
     height: u64,

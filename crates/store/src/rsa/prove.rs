@@ -11,7 +11,7 @@ use super::nodes::Tree;
 use crate::error::{Error, Result};
 use crate::history::versions::{VERSIONS, Versions};
 
-pub(crate) fn prove(
+pub(super) fn prove(
     snapshot: &ReadTransaction,
     parameters: &Parameters,
     height: u64,

@@ -8,10 +8,9 @@ use flate2::Compression;
 use flate2::read::{GzDecoder, GzEncoder};
 use porthole_ledger::{Block, Change};
 use porthole_proof::{Address, Parameters};
-use porthole_store::Store;
 use tempfile::TempDir;
 
-use crate::ledgers::{self, chain, key, lifetime, member, policy, put, secret};
+use crate::ledgers::{self, chain, key, lifetime, member, open, policy, private, put};
 use crate::model;
 
 const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/store-v1.db.gz");
@@ -22,7 +21,7 @@ fn parameters() -> Parameters {
     ledgers::parameters(12).with_transactions(true)
 }
 
-/// Uses every table and every kind of address. A secret is yet to expire when the fixture ends.
+/// Uses every table and every kind of address. A private fact is yet to expire when the fixture ends.
 fn ledger() -> Vec<Block> {
     let configuration = vec![(member("A"), b"root".into()), (policy("P"), b"any".into())];
     let transaction = Change::PutIfAbsent(Address::Transaction { id: "t".into() }, vec![0]);
@@ -30,9 +29,9 @@ fn ledger() -> Vec<Block> {
     chain([
         (0..30).map(|number| put(key(number), "100")).chain(opening).collect(),
         vec![put(key(1), "90"), Change::Delete(key(2))],
-        vec![put(secret("x", 1), "s")],
+        vec![put(private("x", 1), "s")],
         vec![put(key(3), "80")],
-        vec![put(secret("x", 2), "t"), Change::Touch(key(4))],
+        vec![put(private("x", 2), "t"), Change::Touch(key(4))],
         vec![Change::Configure(vec![(member("A"), b"root".into())])],
         vec![],
         vec![put(key(2), "70")],
@@ -42,7 +41,7 @@ fn ledger() -> Vec<Block> {
 /// Only for a format that has no fixture yet: one that was released is never written again.
 fn write_fixture() {
     let folder = TempDir::new().unwrap();
-    let store = Store::open(folder.path(), &parameters()).unwrap();
+    let store = open(folder.path(), &parameters()).unwrap();
     store.append(&ledger()[..STORED_BLOCKS]).unwrap();
     for height in STORED_DIGESTS {
         store.digest(height as u64).unwrap();
@@ -62,7 +61,7 @@ fn a_format_1_store_opens_and_carries_on() {
     let mut unpacked = File::create(folder.path().join("store.db")).unwrap();
     io::copy(&mut GzDecoder::new(File::open(FIXTURE).unwrap()), &mut unpacked).unwrap();
 
-    let store = Store::open(folder.path(), &parameters()).unwrap();
+    let store = open(folder.path(), &parameters()).unwrap();
     store.append(&blocks[STORED_BLOCKS..]).unwrap();
     for height in 1..=blocks.len() {
         let expected = model::view(&parameters(), &blocks[..height]);
@@ -70,8 +69,11 @@ fn a_format_1_store_opens_and_carries_on() {
         assert_eq!(store.known_digest(expected.height).unwrap(), stored);
         assert_eq!(store.digest(expected.height).unwrap(), expected.digest());
         assert_eq!(ledgers::facts(&store, expected.height), expected.facts);
-        for address in [key(1), key(2), secret("x", 1)] {
-            assert_eq!(store.prove(expected.height, &address).unwrap(), expected.prove(&address));
+        for address in [key(1), key(2), private("x", 1)] {
+            assert_eq!(
+                store.prove(expected.height, &address).unwrap(),
+                expected.rsa_proof(&address)
+            );
         }
     }
 }

@@ -9,10 +9,11 @@ use std::time::Duration;
 use std::{env, fs, thread};
 
 use porthole_ledger::Block;
-use porthole_store::{Error, Store};
+use porthole_proof::Parameters;
+use porthole_store::Error;
 use tempfile::TempDir;
 
-use crate::ledgers::{churn, parameters};
+use crate::ledgers::{both_schemes, churn, open, ordered, parameters};
 use crate::model;
 
 const CHILD_FOLDER: &str = "PORTHOLE_TEST_CHILD_FOLDER";
@@ -22,10 +23,10 @@ fn ledger() -> Vec<Block> {
 }
 
 /// Follows the ledger from wherever the store is, and reports each digest that it is given.
-fn follow(folder: &Path) -> Result<(), Error> {
+fn follow(folder: &Path, parameters: &Parameters) -> Result<(), Error> {
     let blocks = ledger();
     println!("\nopening");
-    let store = Store::open(folder, &parameters(4))?;
+    let store = open(folder, parameters)?;
     for block in blocks.into_iter().skip(store.tip()?.0 as usize) {
         let height = block.number + 1;
         store.append(&[block])?;
@@ -50,8 +51,8 @@ fn spawn_child(folder: &Path, file_limit: &str) -> (Child, impl Iterator<Item = 
     (child, lines)
 }
 
-fn assert_kept(folder: &Path, reports: &[String]) {
-    let store = Store::open(folder, &parameters(4)).unwrap();
+fn assert_kept(folder: &Path, parameters: &Parameters, reports: &[String]) {
+    let store = open(folder, parameters).unwrap();
     for report in reports.iter().filter_map(|line| line.strip_prefix("digest ")) {
         let (height, digest) = report.split_once(' ').unwrap();
         let kept = store.known_digest(height.parse().unwrap()).unwrap();
@@ -59,19 +60,28 @@ fn assert_kept(folder: &Path, reports: &[String]) {
     }
 }
 
-fn assert_resumes(folder: &Path) {
-    let (store, blocks) = (Store::open(folder, &parameters(4)).unwrap(), ledger());
+fn assert_resumes(folder: &Path, parameters: &Parameters) {
+    let (store, blocks) = (open(folder, parameters).unwrap(), ledger());
     store.append(&blocks[store.tip().unwrap().0 as usize..]).unwrap();
     for height in [3, 50, blocks.len()] {
-        let expected = model::view(&parameters(4), &blocks[..height]);
+        let expected = model::view(parameters, &blocks[..height]);
         assert_eq!(store.digest(expected.height).unwrap(), expected.digest());
     }
 }
 
 #[test]
-fn a_killed_process_loses_no_digest() {
+fn a_killed_process_loses_no_rsa_digest() {
+    assert_survives_kills(&parameters(4));
+}
+
+#[test]
+fn a_killed_process_loses_no_ordered_digest() {
+    assert_survives_kills(&ordered());
+}
+
+fn assert_survives_kills(parameters: &Parameters) {
     if let Some(folder) = env::var_os(CHILD_FOLDER) {
-        return follow(folder.as_ref()).unwrap();
+        return follow(folder.as_ref(), parameters).unwrap();
     }
     let folder = TempDir::new().unwrap();
     // The first delays fall within the store's creation, and the rest all over the work.
@@ -84,31 +94,42 @@ fn a_killed_process_loses_no_digest() {
         let reports: Vec<_> = lines.filter(|line| line.starts_with("digest ")).collect();
         // Otherwise the next child meets the store just as this one left it.
         if !reports.is_empty() {
-            assert_kept(folder.path(), &reports);
+            assert_kept(folder.path(), parameters, &reports);
         }
     }
-    assert_resumes(folder.path());
+    assert_resumes(folder.path(), parameters);
 }
 
 #[test]
-fn a_full_disk_is_an_error_and_loses_no_digest() {
+fn a_full_disk_is_an_error_and_loses_no_rsa_digest() {
+    assert_survives_file_limits(&parameters(4), ["8", "300", "700"]);
+}
+
+#[test]
+fn a_full_disk_is_an_error_and_loses_no_ordered_digest() {
+    assert_survives_file_limits(&ordered(), ["4", "60", "200"]);
+}
+
+fn assert_survives_file_limits(parameters: &Parameters, file_limits: [&str; 3]) {
     if let Some(folder) = env::var_os(CHILD_FOLDER) {
-        let failure = follow(folder.as_ref()).unwrap_err();
+        let failure = follow(folder.as_ref(), parameters).unwrap_err();
         return assert!(matches!(failure, Error::Io(_)), "{failure:?}");
     }
-    for file_limit in ["8", "300", "700"] {
+    for file_limit in file_limits {
         let folder = TempDir::new().unwrap();
         let (mut child, lines) = spawn_child(folder.path(), file_limit);
         let reports: Vec<_> = lines.collect();
         assert!(child.wait().unwrap().success(), "{reports:#?}");
-        assert_kept(folder.path(), &reports);
-        assert_resumes(folder.path());
+        assert_kept(folder.path(), parameters, &reports);
+        assert_resumes(folder.path(), parameters);
     }
 }
 
 #[test]
 fn half_a_new_store_is_started_again() {
-    let folder = TempDir::new().unwrap();
-    fs::write(folder.path().join("store.db.new"), [0xab; 10_000]).unwrap();
-    assert_resumes(folder.path());
+    for parameters in &both_schemes() {
+        let folder = TempDir::new().unwrap();
+        fs::write(folder.path().join("store.db.new"), [0xab; 10_000]).unwrap();
+        assert_resumes(folder.path(), parameters);
+    }
 }

@@ -1,21 +1,24 @@
 //! A damaged or foreign file gives an error or the right answer, and never a wrong one.
 
 use std::fs;
+use std::ops::Range;
 use std::path::Path;
 
-use porthole_proof::{Hash, Proof};
-use porthole_store::{Error, Store};
+use porthole_proof::{Evidence, Hash, Parameters};
+use porthole_store::Error;
 use tempfile::TempDir;
 
-use crate::ledgers::{churn, key, parameters};
+use crate::ledgers::{churn, key, open, ordered, parameters};
 
 /// A page of the database with its checksum.
 const FRAME: usize = 4100;
+/// Less than most of the log's records, and prime, so that damage falls on every kind of field.
+const LOG_PIECE: usize = 53;
 
 /// The file of a store with eight blocks, of which four have a digest.
-fn sound_file() -> Vec<u8> {
+fn sound_file(parameters: &Parameters) -> Vec<u8> {
     let folder = TempDir::new().unwrap();
-    let store = Store::open(folder.path(), &parameters(4)).unwrap();
+    let store = open(folder.path(), parameters).unwrap();
     store.append(&churn(9, 6, 31)[..8]).unwrap();
     store.digest(4).unwrap();
     drop(store);
@@ -23,69 +26,84 @@ fn sound_file() -> Vec<u8> {
 }
 
 /// Puts a file to every use.
-fn answers(folder: &Path, file: &[u8]) -> Result<(Vec<String>, Hash, Proof), Error> {
+fn answers(
+    folder: &Path,
+    parameters: &Parameters,
+    file: &[u8],
+) -> Result<(Vec<String>, Hash, Evidence), Error> {
     fs::write(folder.join("store.db"), file).unwrap();
-    let (store, mut facts) = (Store::open(folder, &parameters(4))?, Vec::new());
+    let (store, mut facts) = (open(folder, parameters)?, Vec::new());
     store.append(&churn(9, 6, 31)[8..])?;
     store.facts(9, |address, fact| {
         facts.push(format!("{address} {fact:?}"));
         Ok(())
     })?;
-    Ok((facts, store.digest(9)?, store.prove(4, &key(7))?))
+    Ok((facts, store.digest(9)?, store.answer(4, &key(7).into())?))
 }
 
-fn assert_never_wrong(damaged: impl Fn(&[u8], usize) -> Vec<u8>) {
-    let (folder, sound) = (TempDir::new().unwrap(), sound_file());
-    let expected = answers(folder.path(), &sound).unwrap();
-    let mut noticed = 0;
-    for (page, frame) in sound.chunks(FRAME).enumerate() {
-        if frame.iter().all(|byte| *byte == 0) {
-            continue;
+/// `damage` is given each piece of the file in turn.
+fn assert_never_wrong(damage: impl Fn(&mut Vec<u8>, Range<usize>)) {
+    for (parameters, piece_bytes) in [(&parameters(4), FRAME), (&ordered(), LOG_PIECE)] {
+        let (folder, sound) = (TempDir::new().unwrap(), sound_file(parameters));
+        let expected = answers(folder.path(), parameters, &sound).unwrap();
+        let mut noticed = 0;
+        for (number, piece) in sound.chunks(piece_bytes).enumerate() {
+            if piece.iter().all(|byte| *byte == 0) {
+                continue;
+            }
+            let (mut file, start) = (sound.clone(), number * piece_bytes);
+            damage(&mut file, start..start + piece.len());
+            match answers(folder.path(), parameters, &file) {
+                Ok(answers) => assert_eq!(answers, expected, "byte {start}"),
+                Err(Error::Corrupt(_)) => noticed += 1,
+                Err(other) => panic!("byte {start} gave {other:?}"),
+            }
         }
-        match answers(folder.path(), &damaged(&sound, page * FRAME)) {
-            Ok(answers) => assert_eq!(answers, expected, "page {page}"),
-            Err(Error::Corrupt(_)) => noticed += 1,
-            Err(other) => panic!("page {page} gave {other:?}"),
-        }
+        assert!(noticed >= 10, "only {noticed} pieces mattered");
     }
-    assert!(noticed >= 10, "only {noticed} pages mattered");
 }
 
 #[test]
-fn a_flipped_bit_in_any_page() {
-    assert_never_wrong(|sound, start| {
-        let mut file = sound.to_vec();
-        file[start + 20 + start / FRAME] ^= 0x10;
-        file
+fn a_flipped_bit_in_any_piece() {
+    assert_never_wrong(|file, piece| {
+        file[piece.start + (20 + piece.start / FRAME) % piece.len()] ^= 0x10;
     });
 }
 
 #[test]
-fn any_page_zeroed() {
-    assert_never_wrong(|sound, start| {
-        [&sound[..start], &[0; FRAME], &sound[start + FRAME..]].concat()
+fn any_piece_zeroed() {
+    assert_never_wrong(|file, piece| file[piece].fill(0));
+}
+
+#[test]
+fn any_piece_in_the_place_of_another() {
+    assert_never_wrong(|file, piece| {
+        file.copy_within(piece.start.saturating_sub(piece.len())..piece.start, piece.start);
     });
 }
 
 #[test]
-fn any_page_in_the_place_of_another() {
-    assert_never_wrong(|sound, start| {
-        let mut file = sound.to_vec();
-        file.copy_within(start.saturating_sub(FRAME)..start, start);
-        file
-    });
+fn a_cut_in_any_piece() {
+    assert_never_wrong(|file, piece| file.truncate(piece.start + piece.len() / 40));
 }
 
 #[test]
-fn a_cut_at_any_page() {
-    assert_never_wrong(|sound, start| sound[..start + 100].to_vec());
+fn a_log_that_is_shortened_while_it_is_open_gives_an_error() {
+    let folder = TempDir::new().unwrap();
+    let store = open(folder.path(), &ordered()).unwrap();
+    store.append(&churn(9, 60, 310)).unwrap();
+    store.digest(8).unwrap();
+    let file = fs::File::options().write(true).open(folder.path().join("store.db")).unwrap();
+    file.set_len(5000).unwrap();
+    assert!(matches!(store.answer(8, &key(7).into()), Err(Error::Corrupt(_))));
+    assert!(matches!(store.digest(9), Err(Error::Corrupt(_))));
 }
 
 #[test]
 fn a_foreign_file_is_refused_and_left_alone() {
     let folder = TempDir::new().unwrap();
     for foreign in [Vec::new(), b"notes".to_vec(), b"notes".repeat(50_000)] {
-        assert!(matches!(answers(folder.path(), &foreign), Err(Error::Corrupt(_))));
+        assert!(matches!(answers(folder.path(), &parameters(4), &foreign), Err(Error::Corrupt(_))));
         assert_eq!(fs::read(folder.path().join("store.db")).unwrap(), foreign);
     }
 }

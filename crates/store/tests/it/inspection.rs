@@ -12,7 +12,7 @@ use porthole_proof::{Hash, LedgerId, LedgerKind, Parameters};
 use porthole_store::{Error, Inspection, Store};
 use tempfile::TempDir;
 
-use crate::ledgers::{churn, parameters};
+use crate::ledgers::{both_schemes, churn, open, parameters};
 
 fn inspect(folder: &Path) -> Result<Inspection, Error> {
     Store::inspect(folder, &parameters(4))
@@ -23,8 +23,8 @@ fn files(folder: &Path) -> BTreeMap<OsString, Hash> {
     entries.map(|entry| (entry.file_name(), Hash::of(fs::read(entry.path()).unwrap()))).collect()
 }
 
-fn store_of_three_blocks(folder: &Path) -> Store {
-    let store = Store::open(folder, &parameters(4)).unwrap();
+fn store_of_three_blocks(folder: &Path, parameters: &Parameters) -> Store {
+    let store = open(folder, parameters).unwrap();
     store.append(&churn(3, 2, 9)).unwrap();
     store.digest(3).unwrap();
     store
@@ -41,23 +41,28 @@ fn a_store_that_could_be_made_is_not_made() {
 
 #[test]
 fn a_store_is_read_and_left_as_it_was_even_after_a_crash() {
-    let (closed, crashed) = (TempDir::new().unwrap(), TempDir::new().unwrap());
-    let store = store_of_three_blocks(closed.path());
-    assert_eq!(inspect(closed.path()).unwrap(), Inspection::InUse);
-    fs::copy(closed.path().join("store.db"), crashed.path().join("store.db")).unwrap();
-    drop(store);
+    for parameters in both_schemes() {
+        let (closed, crashed) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+        let store = store_of_three_blocks(closed.path(), &parameters);
+        assert_eq!(inspect(closed.path()).unwrap(), Inspection::InUse);
+        fs::copy(closed.path().join("store.db"), crashed.path().join("store.db")).unwrap();
+        drop(store);
 
-    for folder in [closed.path(), crashed.path()] {
-        let before = files(folder);
-        assert_eq!(inspect(folder).unwrap(), Inspection::Holds { height: 3 });
-        assert_eq!(files(folder), before);
+        for folder in [closed.path(), crashed.path()] {
+            let before = files(folder);
+            assert_eq!(
+                Store::inspect(folder, &parameters).unwrap(),
+                Inspection::Holds { height: 3 }
+            );
+            assert_eq!(files(folder), before);
+        }
     }
 }
 
 #[test]
 fn another_store_is_refused() {
     let folder = TempDir::new().unwrap();
-    store_of_three_blocks(folder.path());
+    store_of_three_blocks(folder.path(), &parameters(4));
     let ledger = LedgerId { kind: LedgerKind::JsonLines, genesis_hash: Hash::of("another") };
     let inspect_with = |parameters| Store::inspect(folder.path(), &parameters);
     assert!(matches!(inspect_with(Parameters::new(ledger)), Err(Error::OtherLedger { .. })));
@@ -94,7 +99,7 @@ fn a_place_where_opening_fails_is_refused_with_the_cause() {
     ] {
         let message = inspect(&at(name)).unwrap_err().to_string().to_lowercase();
         assert!(message.contains(cause), "{name}: {message}");
-        Store::open(&at(name), &parameters(4)).unwrap_err();
+        open(&at(name), &parameters(4)).unwrap_err();
     }
 }
 
@@ -109,7 +114,7 @@ fn permissions_stop_an_inspection_just_when_they_stop_an_opening() {
         ("old", 0o500, "old"),
     ] {
         let folder = TempDir::new().unwrap();
-        store_of_three_blocks(&folder.path().join("old"));
+        store_of_three_blocks(&folder.path().join("old"), &parameters(4));
         let (closed, store) = (folder.path().join(closed), folder.path().join(store));
         fs::set_permissions(&closed, PermissionsExt::from_mode(mode)).unwrap();
         let cause = |error| match error {
@@ -117,7 +122,7 @@ fn permissions_stop_an_inspection_just_when_they_stop_an_opening() {
             other => panic!("{other}"),
         };
         let foreseen = inspect(&store).err().map(cause);
-        let met = Store::open(&store, &parameters(4)).err().map(cause);
+        let met = open(&store, &parameters(4)).err().map(cause);
         fs::set_permissions(&closed, PermissionsExt::from_mode(0o700)).unwrap();
         assert_eq!(foreseen, met, "{}", closed.display());
     }
@@ -134,7 +139,7 @@ fn a_folder_that_takes_no_files_is_refused() {
 #[test]
 fn inspecting_never_keeps_a_store_from_opening() {
     let (folder, done) = (TempDir::new().unwrap(), AtomicBool::new(false));
-    store_of_three_blocks(folder.path());
+    store_of_three_blocks(folder.path(), &parameters(4));
     thread::scope(|scope| {
         scope.spawn(|| {
             while !done.load(Ordering::Relaxed) {
@@ -143,7 +148,7 @@ fn inspecting_never_keeps_a_store_from_opening() {
                 thread::sleep(std::time::Duration::from_millis(1));
             }
         });
-        let opened = (0..20).try_for_each(|_| Store::open(folder.path(), &parameters(4)).map(drop));
+        let opened = (0..20).try_for_each(|_| open(folder.path(), &parameters(4)).map(drop));
         done.store(true, Ordering::Relaxed);
         opened.unwrap();
     });

@@ -1,14 +1,36 @@
 //! Small ledgers, written out in tests.
 
+use std::path::Path;
+
 use porthole_ledger::{Block, Change, Transaction};
-use porthole_proof::{Address, Hash, LedgerId, LedgerKind, Parameters};
-use porthole_store::Store;
+use porthole_proof::{Address, Hash, LedgerId, LedgerKind, Parameters, Secret};
+use porthole_store::{Error, Store};
 
 use crate::reference::Facts;
 
 pub(crate) fn parameters(bucket_capacity: u32) -> Parameters {
     let ledger = LedgerId { kind: LedgerKind::JsonLines, genesis_hash: block_hash(0) };
     Parameters::new(ledger).with_bucket_capacity(bucket_capacity).unwrap()
+}
+
+pub(crate) fn ordered() -> Parameters {
+    Parameters::ordered(parameters(1).ledger().clone(), members_secret().hash())
+}
+
+pub(crate) fn both_schemes() -> [Parameters; 2] {
+    [parameters(4), ordered()]
+}
+
+pub(crate) fn members_secret() -> Secret {
+    Secret::from_bytes(std::array::from_fn(|index| index as u8))
+}
+
+pub(crate) fn secret_for(parameters: &Parameters) -> Option<Secret> {
+    parameters.secret_hash().map(|_| members_secret())
+}
+
+pub(crate) fn open(folder: &Path, parameters: &Parameters) -> Result<Store, Error> {
+    Store::open(folder, parameters, secret_for(parameters).as_ref())
 }
 
 fn block_hash(number: u64) -> Hash {
@@ -47,7 +69,7 @@ pub(crate) fn key(number: u32) -> Address {
     Address::state("bank", format!("acct-{number}"))
 }
 
-pub(crate) fn secret(collection: &str, number: u32) -> Address {
+pub(crate) fn private(collection: &str, number: u32) -> Address {
     Address::private("bank", collection, number.to_string())
 }
 
@@ -68,7 +90,7 @@ pub(crate) fn lifetime(collection: &str, blocks: u64) -> Change {
 }
 
 pub(crate) fn store_of(parameters: &Parameters, blocks: &[Block]) -> Store {
-    let store = Store::temporary(parameters).unwrap();
+    let store = Store::temporary(parameters, secret_for(parameters).as_ref()).unwrap();
     store.append(blocks).unwrap();
     store
 }

@@ -1,10 +1,12 @@
 //! The store from the outside, against a naive model and a real peer's snapshots.
 #![allow(clippy::unwrap_used, reason = "test helpers fail by panicking")]
 
+mod answers;
 mod changes;
 mod compatibility;
 mod crashes;
 mod damage;
+mod deep_trees;
 mod durability;
 mod inspection;
 mod ledgers;
@@ -14,6 +16,8 @@ mod recordings;
 #[path = "../../../proof/tests/it/reference.rs"]
 mod reference;
 mod refusals;
+mod secrets;
 mod simulated_disk;
 mod slices;
 mod threads;
+mod view;

@@ -3,16 +3,18 @@
 use std::collections::BTreeMap;
 
 use porthole_ledger::{Block, Change};
-use porthole_proof::{Address, Fact, Parameters};
+use porthole_proof::{Address, Fact, Parameters, Scheme};
 
-use crate::reference::{Facts, Reference};
+use crate::reference::Facts;
+use crate::view::View;
 
 /// The view after the last of `blocks`.
-pub(crate) fn view(parameters: &Parameters, blocks: &[Block]) -> Reference {
-    let mut model = Model::default();
+pub(crate) fn view(parameters: &Parameters, blocks: &[Block]) -> View {
+    let mut model = Model { scheme: parameters.scheme(), ..Model::default() };
     for block in blocks {
         for transaction in &block.transactions {
-            let (block, tx, tx_id) = (block.number, transaction.index, transaction.id.clone());
+            let (block, tx) = (block.number, transaction.index);
+            let tx_id = if model.is_rsa() { transaction.id.clone() } else { String::new() };
             let version = Fact { value: Vec::new(), block, tx, tx_id };
             transaction.changes.iter().for_each(|change| model.apply(change, &version));
         }
@@ -23,17 +25,24 @@ pub(crate) fn view(parameters: &Parameters, blocks: &[Block]) -> Reference {
     }
     model.facts.retain(|address, _| parameters.covers(address));
     let last = blocks.last().unwrap();
-    Reference::new(parameters.clone(), last.number + 1, last.hash, model.facts)
+    View::new(parameters, last.number + 1, last.hash, model.facts)
 }
 
 #[derive(Default)]
 struct Model {
+    scheme: Scheme,
     facts: Facts,
     lifetimes: BTreeMap<(String, String), u64>,
     lifetimes_at_write: BTreeMap<Address, u64>,
 }
 
 impl Model {
+    /// The ordered scheme commits only what a peer's snapshot holds. That has no transaction ids, and
+    /// one version for the whole configuration.
+    fn is_rsa(&self) -> bool {
+        self.scheme == Scheme::Rsa2048Sha256
+    }
+
     fn apply(&mut self, change: &Change, version: &Fact) {
         match change {
             Change::Put(address, value) => self.write(address, value, version),
@@ -49,9 +58,11 @@ impl Model {
             }
             Change::Delete(address) => drop(self.facts.remove(address)),
             Change::Configure(configuration) => {
+                let keeps_versions = self.is_rsa();
                 self.facts.retain(|address, fact| {
                     !["member", "policy"].contains(&address.kind())
-                        || configuration.contains(&(address.clone(), fact.value.clone()))
+                        || keeps_versions
+                            && configuration.contains(&(address.clone(), fact.value.clone()))
                 });
                 for (address, value) in configuration {
                     self.apply(&Change::PutIfAbsent(address.clone(), value.clone()), version);

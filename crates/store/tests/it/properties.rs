@@ -1,15 +1,15 @@
 //! On any ledger, however it is fed and asked, the store equals the naive model.
 
 use porthole_ledger::{Block, Change};
-use porthole_proof::{Address, KeyRange, Outcome, Parameters};
-use porthole_store::{Error, Store};
+use porthole_proof::{Address, InvalidQuery, KeyRange, Parameters};
+use porthole_store::Error;
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use tempfile::TempDir;
 
-use crate::ledgers::{self, chain, key, lifetime, member, policy, put, secret, store_of};
+use crate::ledgers::{self, chain, key, lifetime, member, open, policy, private, put, store_of};
 use crate::model;
 
 /// Few enough that changes collide, with names that differ only in where their fields end.
@@ -18,7 +18,7 @@ fn data_addresses() -> Vec<Address> {
     (0..14)
         .map(key)
         .chain(awkward.map(|(namespace, key)| Address::state(namespace, key)))
-        .chain((0..3).flat_map(|number| [secret("x", number), secret("y", number)]))
+        .chain((0..3).flat_map(|number| [private("x", number), private("y", number)]))
         .chain(["", "t"].map(|id| Address::Transaction { id: id.into() }))
         .collect()
 }
@@ -56,9 +56,10 @@ fn any_parameters() -> impl Strategy<Value = Parameters> {
         vec![range("bank", "")],
         vec![range("bank", "acct-1"), range("a", "")],
     ];
-    (select(&[1, 2, 3, 6, 32][..]), select(scopes), any::<bool>()).prop_map(
-        |(capacity, scope, transactions)| {
-            ledgers::parameters(capacity).with_scope(scope).with_transactions(transactions)
+    let rsa = select(&[1, 2, 3, 6, 32][..]).prop_map(ledgers::parameters);
+    (prop_oneof![Just(ledgers::ordered()), rsa], select(scopes), any::<bool>()).prop_map(
+        |(parameters, scope, transactions)| {
+            parameters.with_scope(scope).with_transactions(transactions)
         },
     )
 }
@@ -80,7 +81,7 @@ fn any_step() -> impl Strategy<Value = Step> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 40,
+        cases: 80,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -93,7 +94,7 @@ proptest! {
         steps in vec(any_step(), 0..12),
     ) {
         let folder = TempDir::new()?;
-        let (mut store, mut tip) = (Store::open(folder.path(), &parameters)?, 0);
+        let (mut store, mut tip) = (open(folder.path(), &parameters)?, 0);
         for step in steps {
             match step {
                 Step::Append(count) => {
@@ -105,7 +106,7 @@ proptest! {
                 Step::Digest(_) => {}
                 Step::Reopen => {
                     drop(store);
-                    store = Store::open(folder.path(), &parameters)?;
+                    store = open(folder.path(), &parameters)?;
                 }
             }
         }
@@ -131,14 +132,11 @@ proptest! {
         let expected = model::view(&parameters, &blocks[..=index.index(blocks.len())]);
 
         for address in [data_addresses(), configuration_addresses()].concat() {
-            let proof = store.prove(expected.height, &address);
             if parameters.covers(&address) {
-                let outcome = expected.facts.get(&address).map_or(Outcome::Absent, Outcome::Present);
-                let proof = proof?;
-                prop_assert_eq!(proof.verify(&expected.digest())?, outcome);
-                prop_assert_eq!(proof, expected.prove(&address));
+                expected.assert_answers(&store, address);
             } else {
-                prop_assert!(matches!(proof, Err(Error::OutOfScope)));
+                let refusal = store.answer(expected.height, &address.into());
+                prop_assert!(matches!(refusal, Err(Error::InvalidQuery(InvalidQuery::OutOfScope))));
             }
         }
     }
@@ -150,7 +148,7 @@ fn assert_equals_model(parameters: &Parameters, blocks: &[Block], heights: &[usi
         let expected = model::view(parameters, &blocks[..height]);
         assert_eq!(store.digest(expected.height).unwrap(), expected.digest(), "height {height}");
         for address in [0, 5, 11].map(key) {
-            assert_eq!(store.prove(expected.height, &address).unwrap(), expected.prove(&address));
+            expected.assert_answers(&store, address);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::num::NonZero;
 
 use porthole_ledger::Change;
 
-use crate::ledgers::{chain, key, parameters, put, store_of};
+use crate::ledgers::{chain, churn, key, ordered, parameters, put, store_of};
 use crate::model;
 
 #[test]
@@ -30,7 +30,7 @@ fn a_digest_in_slices_equals_the_model_upwards_and_downwards() {
             for address in [key(0), key(30), key(52)] {
                 assert_eq!(
                     store.prove(expected.height, &address).unwrap(),
-                    expected.prove(&address)
+                    expected.rsa_proof(&address)
                 );
             }
         }
@@ -48,5 +48,22 @@ fn progress_is_the_share_of_the_edits_that_is_done() {
     assert_eq!(reports.len(), 10);
     for (tenths, share) in (1..).zip(reports) {
         assert!((share - f64::from(tenths) / 10.0).abs() < 0.05, "{share} after {tenths} tenths");
+    }
+}
+
+#[test]
+fn a_long_ordered_replay_reports_its_progress_and_keeps_the_digests_on_its_way() {
+    let blocks = churn(200, 5, 301);
+    let store = store_of(&ordered(), &blocks).with_slice_edits(NonZero::new(250).unwrap());
+    let mut reports = Vec::new();
+    store.digest_with_progress(200, |share| reports.push(share)).unwrap();
+    assert_eq!(reports, [0.25, 0.5, 0.75, 1.0]);
+    for height in [50, 100, 150, 200] {
+        let expected = model::view(&ordered(), &blocks[..height]);
+        assert_eq!(store.known_digest(expected.height).unwrap(), Some(expected.digest()));
+    }
+    for height in [1, 63, 64, 65, 128, 199] {
+        let expected = model::view(&ordered(), &blocks[..height]);
+        assert_eq!(store.digest(expected.height).unwrap(), expected.digest());
     }
 }

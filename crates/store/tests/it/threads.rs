@@ -3,49 +3,52 @@
 use std::sync::mpsc;
 use std::thread;
 
-use porthole_store::Store;
-
-use crate::ledgers::{churn, key, parameters, store_of};
+use crate::ledgers::{both_schemes, churn, key, store_of};
 use crate::model;
 
 #[test]
 fn racing_threads_get_the_same_digests() {
-    let (parameters, blocks) = (parameters(4), &churn(24, 6, 31));
-    let store = &Store::temporary(&parameters).unwrap();
-    thread::scope(|scope| {
-        let readers = [1, 2].map(|divisor| {
-            let (sender, tips) = mpsc::channel::<u64>();
-            scope.spawn(move || {
-                for height in tips.iter().map(|tip| tip.div_ceil(divisor)) {
-                    let digest = store.digest(height).unwrap();
-                    store.prove(height, &key(7)).unwrap().verify(&digest).unwrap();
-                }
+    for parameters in both_schemes() {
+        let blocks = &churn(24, 6, 31);
+        let store = &store_of(&parameters, &[]);
+        thread::scope(|scope| {
+            let readers = [1, 2].map(|divisor| {
+                let (sender, tips) = mpsc::channel::<u64>();
+                scope.spawn(move || {
+                    for height in tips.iter().map(|tip| tip.div_ceil(divisor)) {
+                        let digest = store.digest(height).unwrap();
+                        let query = key(7).into();
+                        store.answer(height, &query).unwrap().verify(&query, &digest).unwrap();
+                    }
+                });
+                sender
             });
-            sender
+            for block in blocks.chunks(1) {
+                store.append(block).unwrap();
+                readers.iter().for_each(|reader| reader.send(block[0].number + 1).unwrap());
+            }
         });
-        for block in blocks.chunks(1) {
-            store.append(block).unwrap();
-            readers.iter().for_each(|reader| reader.send(block[0].number + 1).unwrap());
+        for height in [5, 12, 24] {
+            let expected = model::view(&parameters, &blocks[..height]);
+            assert_eq!(store.known_digest(expected.height).unwrap(), Some(expected.digest()));
         }
-    });
-    for height in [5, 12, 24] {
-        let expected = model::view(&parameters, &blocks[..height]);
-        assert_eq!(store.known_digest(expected.height).unwrap(), Some(expected.digest()));
     }
 }
 
 #[test]
 fn a_reader_keeps_its_snapshot_and_holds_up_no_writer() {
-    let blocks = churn(6, 4, 9);
-    let (store, mut seen) = (store_of(&parameters(4), &blocks[..2]), Vec::new());
-    let visited = store.facts(2, |address, fact| {
-        if seen.is_empty() {
-            store.append(&blocks[2..]).unwrap();
-            store.digest(6).unwrap();
-        }
-        seen.push((address.clone(), fact.clone()));
-        Ok(())
-    });
-    visited.unwrap();
-    assert_eq!(seen, Vec::from_iter(model::view(&parameters(4), &blocks[..2]).facts));
+    for parameters in both_schemes() {
+        let blocks = churn(6, 4, 9);
+        let (store, mut seen) = (store_of(&parameters, &blocks[..2]), Vec::new());
+        let visited = store.facts(2, |address, fact| {
+            if seen.is_empty() {
+                store.append(&blocks[2..]).unwrap();
+                store.digest(6).unwrap();
+            }
+            seen.push((address.clone(), fact.clone()));
+            Ok(())
+        });
+        visited.unwrap();
+        assert_eq!(seen, Vec::from_iter(model::view(&parameters, &blocks[..2]).facts));
+    }
 }

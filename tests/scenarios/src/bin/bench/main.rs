@@ -1,46 +1,63 @@
-//! The last step of `make bench`: times whole queries, and reports them with the store's figures.
+//! The steps of `make bench` that need more than the store.
 //!
-//! It takes the `porthole` binary and the folder that holds the store benchmark's `writes.jsonl`,
-//! and writes `queries.jsonl` and `performance.svg` there.
+//! It takes the `porthole` binary, a folder and a step. Each measurement is a JSON line in that
+//! folder, and `report` prints all that it finds there and draws the plots.
 
+mod markdown;
+mod measurements;
+mod ordered;
 mod plot;
-mod queries;
-mod table;
+mod rsa;
 
-use std::fs;
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{env, fs};
 
-use anyhow::{Context, Result};
+use anyhow::{Result, bail};
 use porthole_scenarios::program_argument;
-use serde_json::Value;
 
-/// Every measurement, each with a `row`, a number of `keys` and its figures.
-struct Measurements(Vec<Value>);
+use self::measurements::Measurements;
 
-impl Measurements {
-    /// The measurements of one row on one arithmetic path, by rising size.
-    fn series<'a>(&'a self, row: &'a str, portable: bool) -> impl Iterator<Item = &'a Value> {
-        self.0.iter().filter(move |line| {
-            line["row"] == row && (line["arithmetic"] == "portable") == portable
-        })
-    }
-}
+/// CI fails if this is not what the contracts cost.
+const GAS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../snapshots/gas.json");
+const USAGE: &str = "usage: bench PORTHOLE FOLDER (rsa-queries | ordered-writes KEYS... | \
+                     peers PROGRAM KEYS | report)";
 
 #[tokio::main]
 async fn main() -> Result<()> {
-    let folder = PathBuf::from(std::env::args_os().nth(2).context("give the folder of results")?);
-    let writes = fs::read_to_string(folder.join("writes.jsonl"))?;
-    let mut lines: Vec<Value> =
-        writes.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
+    let (program, arguments) = (program_argument()?, Vec::from_iter(env::args().skip(2)));
+    let arguments = Vec::from_iter(arguments.iter().map(String::as_str));
+    let [folder, step, ref rest @ ..] = arguments[..] else { bail!(USAGE) };
+    let folder = Path::new(folder);
+    let lines = match (step, rest) {
+        ("rsa-queries", []) => rsa::queries::measure(&program).await?,
+        ("ordered-writes", sizes) => {
+            let sizes: Result<Vec<_>, _> = sizes.iter().map(|keys| keys.parse()).collect();
+            ordered::writes::measure(&program, &sizes?)?
+        }
+        ("peers", [peers, keys]) => ordered::peers::measure(&program, peers, keys.parse()?)?,
+        ("report", []) => return report(folder),
+        _ => bail!(USAGE),
+    };
+    Measurements(lines).save(folder, step)
+}
 
-    let queries = queries::measure(&program_argument()?).await?;
-    fs::write(
-        folder.join("queries.jsonl"),
-        queries.iter().map(|line| format!("{line}\n")).collect::<String>(),
-    )?;
-    lines.extend(queries);
-
-    let measurements = Measurements(lines);
-    table::print(&measurements)?;
-    plot::draw(&measurements, &folder.join("performance.svg"))
+fn report(folder: &Path) -> Result<()> {
+    let ordered = Measurements::load(folder, &["ordered-writes", "peers", "ordered-queries"])?;
+    if !ordered.0.is_empty() {
+        println!("\n## ordered-sha256");
+        ordered::table::print(&ordered);
+        ordered::plot::draw(&ordered, &folder.join("performance-ordered.svg"))?;
+    }
+    let rsa = Measurements::load(folder, &["rsa-writes", "rsa-queries"])?;
+    if !rsa.0.is_empty() {
+        println!("\n## rsa2048-sha256");
+        rsa::table::print(&rsa)?;
+        rsa::plot::draw(&rsa, &folder.join("performance.svg"))?;
+    }
+    println!("\n## Gas");
+    markdown::heading(&["Transaction", "Gas"]);
+    let gas: BTreeMap<String, String> = serde_json::from_str(&fs::read_to_string(GAS)?)?;
+    gas.into_iter().for_each(|(transaction, gas)| markdown::row(&[transaction, gas]));
+    Ok(())
 }

@@ -1,13 +1,10 @@
-//! Throughput and query time against the size of the ledger.
+//! Two charts side by side, of figures against the size of the ledger.
 
 use std::path::Path;
 
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;
-
-use crate::Measurements;
-use crate::table::number;
 
 /// Told apart with any colour vision.
 const COLOURS: [RGBColor; 5] = [
@@ -18,52 +15,28 @@ const COLOURS: [RGBColor; 5] = [
     RGBColor(90, 90, 90),
 ];
 
-type Line = (&'static str, Vec<(f64, f64)>);
+/// A name, and its figure at each number of keys.
+pub(crate) type Line<'a> = (&'a str, Vec<(f64, f64)>);
 
-pub(crate) fn draw(measurements: &Measurements, path: &Path) -> Result<()> {
-    let line = |name, row, portable, field| -> Line {
-        (
-            name,
-            measurements
-                .series(row, portable)
-                .map(|line| (number(line, "keys"), number(line, field)))
-                .collect(),
-        )
-    };
+pub(crate) fn draw(path: &Path, charts: [(&str, &[Line<'_>]); 2]) -> Result<()> {
     let page = SVGBackend::new(path, (960, 400)).into_drawing_area();
     page.fill(&WHITE)?;
-    let (left, right) = page.split_horizontally(480);
-    let writes = [
-        line("new keys, IFMA", "new_keys", false, "times_b"),
-        line("overwrites, IFMA", "overwrites", false, "times_b"),
-        line("new keys, portable", "new_keys", true, "times_b"),
-        line("overwrites, portable", "overwrites", true, "times_b"),
-        ("B, the paper's algorithm", vec![(1e4, 1.0), (1e6, 1.0)]),
-    ];
-    chart(&left, "Write throughput, times B", 8e3, &writes)?;
-    let queries = [
-        line("present, median", "query_present", false, "median_ms"),
-        line("absent, median", "query_absent", false, "median_ms"),
-        line("present, p99", "query_present", false, "p99_ms"),
-        line("absent, p99", "query_absent", false, "p99_ms"),
-    ];
-    chart(&right, "Whole query, ms", 8e2, &queries)?;
+    for (area, (title, lines)) in page.split_evenly((1, 2)).iter().zip(charts) {
+        chart(area, title, lines)?;
+    }
     Ok(page.present()?)
 }
 
-fn chart(
-    area: &DrawingArea<SVGBackend<'_>, Shift>,
-    title: &str,
-    fewest_keys: f64,
-    lines: &[Line],
-) -> Result<()> {
+fn chart(area: &DrawingArea<SVGBackend<'_>, Shift>, title: &str, lines: &[Line<'_>]) -> Result<()> {
+    let keys = || lines.iter().flat_map(|(_, points)| points).map(|&(keys, _)| keys);
+    let keys = 0.8 * keys().fold(1e6, f64::min)..1.25 * keys().fold(1e6, f64::max);
     let highest = lines.iter().flat_map(|(_, points)| points).map(|&(_, y)| y).fold(1.0, f64::max);
     let mut chart = ChartBuilder::on(area)
         .caption(title, ("sans-serif", 20))
         .margin(18)
         .x_label_area_size(40)
         .y_label_area_size(36)
-        .build_cartesian_2d((fewest_keys..1.25e6).log_scale(), 0.0..1.6 * highest)?;
+        .build_cartesian_2d(keys.log_scale(), 0.0..1.6 * highest)?;
     let font = ("sans-serif", 15);
     chart
         .configure_mesh()

@@ -1,34 +1,15 @@
 //! The figures, as the Markdown tables of `docs/performance.md`.
 
-use std::collections::BTreeMap;
-
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-use crate::Measurements;
-
-/// CI fails if this is not what the contracts cost.
-const GAS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../snapshots/gas.json");
-
-pub(crate) fn number(line: &Value, field: &str) -> f64 {
-    line[field].as_f64().unwrap_or(f64::NAN)
-}
-
-fn heading(columns: &[&str]) {
-    println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
-}
+use crate::markdown::heading;
+use crate::measurements::{Measurements, number};
 
 pub(crate) fn print(measurements: &Measurements) -> Result<()> {
     writes(measurements);
     proofs(measurements);
-    queries(measurements)?;
-    heading(&["Transaction", "Gas"]);
-    for (transaction, gas) in
-        serde_json::from_str::<BTreeMap<String, String>>(&std::fs::read_to_string(GAS)?)?
-    {
-        println!("| {transaction} | {gas} |");
-    }
-    Ok(())
+    queries(measurements)
 }
 
 fn writes(measurements: &Measurements) {

@@ -13,16 +13,16 @@ const CACHE_BYTES: u64 = 32 << 20;
 const TYPICAL_PROOF_BYTES: u64 = 2048;
 
 /// By height and address hash. A proof never changes, so none is ever stale.
-pub(crate) struct ProofCache(Cache<(u64, Hash), Arc<Proof>, ByBytes>);
+pub(super) struct ProofCache(Cache<(u64, Hash), Arc<Proof>, ByBytes>);
 
 impl ProofCache {
-    pub(crate) fn new() -> Self {
+    pub(super) fn new() -> Self {
         let expected_proofs = (CACHE_BYTES / TYPICAL_PROOF_BYTES) as usize;
         Self(Cache::with_weighter(expected_proofs, CACHE_BYTES, ByBytes))
     }
 
     /// Callers that want the same proof at once share the work of making it.
-    pub(crate) fn get_or_prove(
+    pub(super) fn get_or_prove(
         &self,
         height: u64,
         address: &Address,

@@ -1,0 +1,180 @@
+//! Adds records to the log, and decides when they reach the disk.
+
+use std::borrow::Cow;
+use std::io::{self, ErrorKind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use super::head::{Head, Roots};
+use super::link::Link;
+use super::snapshot::{LENGTH_BYTES, Snapshot, Source};
+use crate::disk::{Flush, SYNC_INTERVAL, Storage};
+use crate::error::{Error, Result};
+
+/// The most memory that is kept from one write for the next.
+const KEPT_BUFFER_BYTES: usize = 16 << 20;
+
+pub(crate) struct Log {
+    /// What readers see.
+    latest: Mutex<Snapshot>,
+    writer: Mutex<Writer>,
+    /// After a failed sync the system may have dropped bytes that no later sync would bring back.
+    stopped: AtomicBool,
+}
+
+struct Writer {
+    buffer: Vec<u8>,
+    /// The head that is on the disk, and since when.
+    synced: Head,
+    synced_at: Instant,
+}
+
+impl Log {
+    pub(crate) fn create(empty: impl Storage) -> Self {
+        Self::on(Snapshot::new(Arc::new(empty), Head::empty(), None))
+    }
+
+    /// Takes the same time for a log of any length, and after any crash.
+    pub(crate) fn open(storage: impl Storage) -> Result<Self> {
+        let head = Head::read(&storage)?;
+        // The last process may have been killed between writing this head and syncing it.
+        storage.sync().map_err(Error::Io)?;
+        Ok(Self::on(Snapshot::new(Arc::new(storage), head, None)))
+    }
+
+    fn on(snapshot: Snapshot) -> Self {
+        let writer =
+            Writer { buffer: Vec::new(), synced: snapshot.head, synced_at: Instant::now() };
+        Self { latest: snapshot.into(), writer: writer.into(), stopped: false.into() }
+    }
+
+    pub(crate) fn read(&self) -> Result<Snapshot> {
+        if self.stopped.load(Ordering::Relaxed) {
+            return Err(Error::Stopped);
+        }
+        let snapshot = locked(&self.latest).clone();
+        snapshot.check_length()?;
+        Ok(snapshot)
+    }
+
+    /// Adds all that `change` does or, if it fails, nothing.
+    pub(crate) fn write<T>(
+        &self,
+        flush: Flush,
+        change: impl FnOnce(&mut Draft<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let writer = &mut *locked(&self.writer);
+        let before = self.read()?;
+        writer.buffer.clear();
+        let mut draft =
+            Draft { roots: before.head.roots, before: &before, new: &mut writer.buffer };
+        let outcome = change(&mut draft)?;
+        let head = Head { end: draft.end(), roots: draft.roots };
+        if head.end > Link::OFFSET_LIMIT {
+            return Err(Error::Io(ErrorKind::FileTooLarge.into()));
+        }
+        if let Err(cause) = writer.save(&before, head, flush) {
+            self.stopped.store(true, Ordering::Relaxed);
+            return Err(Error::Io(cause));
+        }
+        *locked(&self.latest) = Snapshot::new(before.storage, head, before.mapping.as_ref());
+        Ok(outcome)
+    }
+}
+
+impl Writer {
+    fn save(&mut self, before: &Snapshot, head: Head, flush: Flush) -> io::Result<()> {
+        let storage = &before.storage;
+        if !self.buffer.is_empty() {
+            storage.write(before.head.end, &self.buffer)?;
+        }
+        self.buffer.clear();
+        self.buffer.shrink_to(KEPT_BUFFER_BYTES);
+        let due = flush == Flush::Now || self.synced_at.elapsed() >= SYNC_INTERVAL;
+        if due && head != self.synced {
+            // The records go first, or a power cut could leave a head that leads to torn ones.
+            storage.sync()?;
+            storage.write(0, &head.to_bytes())?;
+            storage.sync()?;
+            (self.synced, self.synced_at) = (head, Instant::now());
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Log {
+    fn drop(&mut self) {
+        // A failure loses only blocks above the last digest, which the ledger gives again.
+        let _ = self.write(Flush::Now, |_| Ok(()));
+    }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The log with the records of an unfinished write.
+pub(crate) struct Draft<'a> {
+    pub(crate) roots: Roots,
+    before: &'a Snapshot,
+    new: &'a mut Vec<u8>,
+}
+
+impl Draft<'_> {
+    fn end(&self) -> u64 {
+        self.before.head.end + self.new.len() as u64
+    }
+
+    /// Adds a record whose reader will know its length.
+    #[inline(always)]
+    pub(crate) fn push_exact(&mut self, parts: &[&[u8]]) -> Link {
+        let (offset, start) = (self.end(), self.new.len());
+        parts.iter().for_each(|part| self.new.extend_from_slice(part));
+        Link::to(offset, &self.new[start..])
+    }
+
+    /// Adds a record of all that `fill` appends, after its length.
+    pub(crate) fn push(&mut self, fill: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<Link> {
+        let (offset, start) = (self.end(), self.new.len());
+        Self::sized(self.new, fill)?;
+        Ok(Link::to(offset, &self.new[start..]))
+    }
+
+    /// Adds to `out` a length, and then `bytes`.
+    pub(crate) fn sized_bytes(out: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
+        Self::sized(out, |out| {
+            out.extend_from_slice(bytes);
+            Ok(())
+        })
+    }
+
+    /// Adds to `out` a length, and then the bytes that `fill` appends.
+    pub(crate) fn sized(
+        out: &mut Vec<u8>,
+        fill: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let start = out.len();
+        out.extend([0; LENGTH_BYTES]);
+        fill(out)?;
+        let length = u32::try_from(out.len() - start - LENGTH_BYTES).map_err(|_| {
+            Error::Io(io::Error::new(ErrorKind::FileTooLarge, "a block writes more than 4 GiB"))
+        })?;
+        out[start..][..LENGTH_BYTES].copy_from_slice(&length.to_le_bytes());
+        Ok(())
+    }
+}
+
+impl Source for Draft<'_> {
+    fn roots(&self) -> &Roots {
+        &self.roots
+    }
+
+    fn unchecked(&self, offset: u64, length: usize) -> Result<Cow<'_, [u8]>> {
+        let start = offset.checked_sub(self.before.head.end);
+        match start.and_then(|start| self.new.get(start as usize..)?.get(..length)) {
+            Some(bytes) => Ok(Cow::Borrowed(bytes)),
+            None => self.before.unchecked(offset, length),
+        }
+    }
+}

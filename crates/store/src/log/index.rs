@@ -1,0 +1,150 @@
+//! A map from numbers to records: a trie with one hex digit a level, whose path is copied on a write.
+
+use super::file::Draft;
+use super::link::{Fields, Link};
+use super::snapshot::Source;
+use crate::error::Result;
+
+const SLOTS: usize = 16;
+const TOP_LEVEL: u8 = 15;
+
+#[derive(Default)]
+struct Node {
+    /// Which digit of a key picks the slot. The slots of level 0 hold the values.
+    level: u8,
+    slots: [Option<Link>; SLOTS],
+}
+
+impl Node {
+    fn read(source: &impl Source, link: Link) -> Result<Self> {
+        let record = source.record(link)?;
+        let mut fields = Fields(&record);
+        let ([level], used) = (fields.array()?, u16::from_le_bytes(fields.array()?));
+        if level > TOP_LEVEL {
+            return Err(link.damaged("is not part of an index"));
+        }
+        let mut node = Self { level, ..Self::default() };
+        for slot in (0..SLOTS).filter(|slot| used >> slot & 1 == 1) {
+            node.slots[slot] = Some(fields.link()?);
+        }
+        Ok(node)
+    }
+
+    fn write(&self, draft: &mut Draft<'_>) -> Result<Link> {
+        let used = self.slots.iter().rfold(0, |used, slot| used << 1 | u16::from(slot.is_some()));
+        draft.push(|out| {
+            out.push(self.level);
+            out.extend(used.to_le_bytes());
+            out.extend(self.slots.iter().flatten().flat_map(|link| link.to_bytes()));
+            Ok(())
+        })
+    }
+
+    /// The node one level down in `slot`, which is empty if there is none.
+    fn child(&self, source: &impl Source, slot: usize) -> Result<Self> {
+        let level = self.level - 1;
+        let Some(link) = self.slots[slot] else { return Ok(Self { level, ..Self::default() }) };
+        let child = Self::read(source, link)?;
+        if child.level == level { Ok(child) } else { Err(link.damaged("is at the wrong level")) }
+    }
+
+    fn shift(&self) -> u8 {
+        4 * self.level
+    }
+
+    fn slot(&self, key: u64) -> usize {
+        (key >> self.shift()) as usize % SLOTS
+    }
+
+    /// The highest key that fits below this node, if it is the root.
+    fn last_key(&self) -> u64 {
+        u64::MAX >> (4 * TOP_LEVEL - self.shift())
+    }
+
+    fn at_or_below(&self, source: &impl Source, key: u64) -> Result<Option<(u64, Link)>> {
+        let lower_digits = (1 << self.shift()) - 1;
+        for slot in (0..=self.slot(key)).rev() {
+            let Some(link) = self.slots[slot] else { continue };
+            let highest = key & !self.last_key() | (slot as u64) << self.shift() | lower_digits;
+            if self.level == 0 {
+                return Ok(Some((highest, link)));
+            }
+            if let Some(found) = self.child(source, slot)?.at_or_below(source, key.min(highest))? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    fn insert(mut self, draft: &mut Draft<'_>, key: u64, value: Link) -> Result<Link> {
+        let slot = self.slot(key);
+        self.slots[slot] = Some(match self.level {
+            0 => value,
+            _ => self.child(draft, slot)?.insert(draft, key, value)?,
+        });
+        self.write(draft)
+    }
+}
+
+pub(crate) fn get(source: &impl Source, root: Option<Link>, key: u64) -> Result<Option<Link>> {
+    Ok(at_or_below(source, root, key)?.filter(|(found, _)| *found == key).map(|(_, link)| link))
+}
+
+/// The entry with the highest key that is not above `key`.
+pub(crate) fn at_or_below(
+    source: &impl Source,
+    root: Option<Link>,
+    key: u64,
+) -> Result<Option<(u64, Link)>> {
+    let Some(root) = root else { return Ok(None) };
+    let root = Node::read(source, root)?;
+    root.at_or_below(source, key.min(root.last_key()))
+}
+
+/// The root of an index that also holds this entry.
+pub(crate) fn insert(
+    draft: &mut Draft<'_>,
+    root: Option<Link>,
+    key: u64,
+    value: Link,
+) -> Result<Link> {
+    let mut node = root.map_or(Ok(Node::default()), |root| Node::read(draft, root))?;
+    while key > node.last_key() {
+        let mut above = Node { level: node.level + 1, ..Node::default() };
+        above.slots[0] = root.map(|_| node.write(draft)).transpose()?;
+        node = above;
+    }
+    node.insert(draft, key, value)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+    use crate::disk::Flush;
+    use crate::log::Log;
+
+    #[test]
+    fn it_equals_a_sorted_map() {
+        let keys = [300, 17, 16, 0, 4095, 4096, 15, 1 << 40, 17, u64::MAX, u64::MAX - 16, 255];
+        let (mut root, mut model) = (None, BTreeMap::new());
+        let check = |draft: &mut Draft<'_>| {
+            for (step, key) in keys.into_iter().enumerate() {
+                let value = draft.push_exact(&[&[step as u8]]);
+                root = Some(insert(draft, root, key, value)?);
+                model.insert(key, value);
+                for probe in
+                    keys.map(|key| [key.wrapping_sub(1), key, key.wrapping_add(1)]).concat()
+                {
+                    let expected = model.range(..=probe).next_back();
+                    let expected = expected.map(|(key, link)| (*key, *link));
+                    assert_eq!(at_or_below(draft, root, probe)?, expected, "{probe}");
+                    assert_eq!(get(draft, root, probe)?, model.get(&probe).copied());
+                }
+            }
+            Ok(())
+        };
+        Log::create(tempfile::tempfile().unwrap()).write(Flush::Later, check).unwrap();
+    }
+}

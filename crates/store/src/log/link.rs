@@ -1,0 +1,99 @@
+//! How one record names another, and how a record's fields are read.
+
+use twox_hash::XxHash3_64;
+
+use crate::error::{Error, Result};
+
+/// Where a record starts, and its checksum.
+///
+/// A checksum kept beside its record would pass an old record that a lost write had left in place.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Link {
+    pub(crate) offset: u64,
+    checksum: u32,
+}
+
+impl Link {
+    pub(crate) const BYTES: usize = 10;
+    /// Offsets are stored in six bytes.
+    pub(super) const OFFSET_LIMIT: u64 = 1 << 48;
+
+    pub(crate) fn to(offset: u64, record: &[u8]) -> Self {
+        Self { offset, checksum: checksum(record) }
+    }
+
+    pub(crate) fn check(self, record: &[u8]) -> Result<()> {
+        if checksum(record) != self.checksum {
+            return Err(self.damaged("fails its checksum"));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub(crate) fn damaged(self, how: &str) -> Error {
+        Error::corrupt(format!("the record at byte {} {how}", self.offset))
+    }
+
+    pub(crate) fn to_bytes(self) -> [u8; Self::BYTES] {
+        let mut bytes = [0; Self::BYTES];
+        bytes[..6].copy_from_slice(&self.offset.to_le_bytes()[..6]);
+        bytes[6..].copy_from_slice(&self.checksum.to_le_bytes());
+        bytes
+    }
+
+    /// No record starts at 0, so zeros stand for no link.
+    pub(crate) fn bytes_of(link: Option<Self>) -> [u8; Self::BYTES] {
+        link.unwrap_or_default().to_bytes()
+    }
+}
+
+pub(super) fn checksum(bytes: &[u8]) -> u32 {
+    XxHash3_64::oneshot(bytes) as u32
+}
+
+/// The fields of a record that are still to be read. Numbers are little-endian.
+pub(crate) struct Fields<'a>(pub(crate) &'a [u8]);
+
+impl<'a> Fields<'a> {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn take(&mut self, length: usize) -> Result<&'a [u8]> {
+        self.0.split_off(..length).ok_or_else(too_short)
+    }
+
+    pub(crate) fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let (first, rest) = self.0.split_first_chunk().ok_or_else(too_short)?;
+        self.0 = rest;
+        Ok(*first)
+    }
+
+    pub(crate) fn u32(&mut self) -> Result<u32> {
+        self.array().map(u32::from_le_bytes)
+    }
+
+    pub(crate) fn u64(&mut self) -> Result<u64> {
+        self.array().map(u64::from_le_bytes)
+    }
+
+    /// Bytes that follow their length.
+    pub(crate) fn sized(&mut self) -> Result<&'a [u8]> {
+        let length = self.u32()?;
+        self.take(length as usize)
+    }
+
+    pub(crate) fn link(&mut self) -> Result<Link> {
+        let [a, b, c, d, e, f] = self.array()?;
+        Ok(Link { offset: u64::from_le_bytes([a, b, c, d, e, f, 0, 0]), checksum: self.u32()? })
+    }
+
+    pub(crate) fn optional_link(&mut self) -> Result<Option<Link>> {
+        Ok(Some(self.link()?).filter(|link| link.offset != 0))
+    }
+}
+
+#[cold]
+fn too_short() -> Error {
+    Error::corrupt("a record is shorter than its fields")
+}

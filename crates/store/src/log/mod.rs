@@ -1,0 +1,16 @@
+//! Format 2: a file of records that only grows, behind one small head. `docs/store.md` has its bytes.
+//!
+//! A record is never changed, and is reached by a [`Link`] that holds its checksum. So the head
+//! vouches for all that it leads to, and a reader needs no lock.
+
+mod file;
+mod head;
+pub(crate) mod index;
+mod link;
+mod mapping;
+mod snapshot;
+
+pub(crate) use self::file::{Draft, Log};
+pub(crate) use self::head::is_log;
+pub(crate) use self::link::{Fields, Link};
+pub(crate) use self::snapshot::{LENGTH_BYTES, Snapshot, Source};

@@ -1,0 +1,49 @@
+//! Shows a stored tree to the scheme's prover.
+
+use porthole_proof::Hash;
+use porthole_proof::ordered::prover::{self, Tree};
+
+use super::journal::Entry;
+use super::nodes::{Fork, Leaf, Node};
+use crate::error::{Error, Result};
+use crate::log::{Link, Snapshot, Source};
+
+/// The prover itself checks that bits rise on the way down.
+const ANY_BIT: u16 = 0;
+
+pub(super) struct StoredTree<'a> {
+    pub(super) snapshot: &'a Snapshot,
+    pub(super) root: Link,
+}
+
+impl Tree for StoredTree<'_> {
+    type Id = Link;
+    type Error = Error;
+
+    fn root(&self) -> Link {
+        self.root
+    }
+
+    fn node(&self, link: Link) -> Result<prover::Node<Link>> {
+        Ok(match Node::read(self.snapshot, link, ANY_BIT)? {
+            Node::Fork(Fork { bit, hash, children }) => {
+                prover::Node::Fork { hash: Hash(hash), bit, children }
+            }
+            Node::Leaf(Leaf { hash, path, .. }) => {
+                prover::Node::Leaf { hash: Hash(hash), path: path.into_owned() }
+            }
+        })
+    }
+
+    fn entry(&self, link: Link) -> Result<prover::Entry> {
+        let Node::Leaf(Leaf { entry: Some(entry), version, path_hash, .. }) =
+            Node::read(self.snapshot, link, ANY_BIT)?
+        else {
+            return Err(link.damaged("holds no fact"));
+        };
+        let record = self.snapshot.record(entry)?;
+        let Entry { address, value } = Entry::parse(&record)?;
+        let (address, value) = (address.to_vec(), value.to_vec());
+        Ok(prover::Entry { address, value, version, first_link: Hash(path_hash) })
+    }
+}
