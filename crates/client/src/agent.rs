@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use porthole_files::{FileError, excerpt, read_text};
 use porthole_net::http::{self, Endpoint};
-use porthole_proof::{Address, Evidence, MAX_PROOF_BYTES, Proof, Query};
+use porthole_proof::{Evidence, MAX_PROOF_BYTES, Proof, Query};
 use reqwest::StatusCode;
 use serde::Deserialize;
 use serde_json::{Value, json};
+use tokio::time::timeout;
 
 use crate::failure::{AgentFailure, AgentFault};
 use crate::trust::{AgentEntry, Token};
@@ -43,6 +44,8 @@ struct ErrorBody {
 enum ErrorCode {
     UnknownRoute,
     UnknownHeight,
+    TooLarge,
+    AnswerTooLarge,
     #[serde(other)]
     Other,
 }
@@ -73,28 +76,49 @@ impl Agent {
     pub(crate) async fn fetch(
         &self,
         height: u64,
-        address: &Address,
+        query: &Query,
         forms: Forms,
     ) -> Result<Evidence, AgentFailure> {
         if forms == Forms::Any {
-            let question = json!({ "height": height, "query": Query::from(address.clone()) });
-            match self.post("v2/proofs", &question).await? {
+            let question = json!({ "height": height, "query": query });
+            match self.post("v2/proofs", &question, MAX_PROOF_BYTES).await? {
                 Reply::Json(json) => {
                     return Evidence::from_json(&json).map_err(|error| self.invalid(error));
                 }
-                Reply::Refusal(status, body) if lacks_route(status, &body) => {}
+                Reply::Refusal(status, body)
+                    if lacks_route(status, &body) && query.range().is_none() => {}
                 Reply::Refusal(status, body) => return Err(self.refused(status, body)),
             }
         }
-        match self.post("v1/proofs", &json!({ "height": height, "address": address })).await? {
-            Reply::Json(json) => {
-                Proof::from_json(&json).map(Evidence::from).map_err(|error| self.invalid(error))
-            }
-            Reply::Refusal(status, body) => Err(self.refused(status, body)),
-        }
+        let fetching = timeout(TIMEOUT, self.fetch_one_by_one(height, query)).await;
+        fetching.unwrap_or_else(|_| Err(self.overtaken()))
     }
 
-    async fn post(&self, route: &str, question: &Value) -> Result<Reply, AgentFailure> {
+    /// On the route of version 0.1, which takes one address. The limits are for all of them together.
+    async fn fetch_one_by_one(&self, height: u64, query: &Query) -> Result<Evidence, AgentFailure> {
+        let (mut proofs, mut bytes_left) = (Vec::new(), MAX_PROOF_BYTES);
+        for address in query.addresses() {
+            let question = json!({ "height": height, "address": address });
+            let json = match self.post("v1/proofs", &question, bytes_left).await? {
+                Reply::Json(json) => json,
+                Reply::Refusal(status, body) => return Err(self.refused(status, body)),
+            };
+            bytes_left = bytes_left.saturating_sub(json.len());
+            let proof = Proof::from_json(&json).map_err(|error| self.invalid(error))?;
+            if let Query::Address(_) = query {
+                return Ok(proof.into());
+            }
+            proofs.push(proof.into());
+        }
+        Evidence::several(proofs).map_err(|error| self.invalid(error))
+    }
+
+    async fn post(
+        &self,
+        route: &str,
+        question: &Value,
+        limit: usize,
+    ) -> Result<Reply, AgentFailure> {
         let mut url = self.endpoint.url().clone();
         url.set_path(&format!("{}/{route}", url.path().trim_end_matches('/')));
         let mut request = self.client.post(url).json(question);
@@ -105,7 +129,7 @@ impl Agent {
         let response = request.send().await.map_err(http::describe).map_err(unreachable)?;
         let status = response.status();
         if status.is_success() {
-            let body = http::read_body(response, MAX_PROOF_BYTES).await.map_err(unreachable)?;
+            let body = http::read_body(response, limit).await.map_err(unreachable)?;
             let json = String::from_utf8(body).map_err(|_| self.invalid("the proof is not UTF-8"));
             return json.map(Reply::Json);
         }
@@ -118,8 +142,11 @@ impl Agent {
             StatusCode::UNAUTHORIZED => AgentFault::Unauthenticated,
             StatusCode::FORBIDDEN => AgentFault::Forbidden,
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => AgentFault::Busy,
-            _ if body.error == Some(ErrorCode::UnknownHeight) => AgentFault::Behind,
-            _ => AgentFault::Refused,
+            _ => match body.error {
+                Some(ErrorCode::UnknownHeight) => AgentFault::Behind,
+                Some(ErrorCode::TooLarge | ErrorCode::AnswerTooLarge) => AgentFault::TooLarge,
+                _ => AgentFault::Refused,
+            },
         };
         let message = body.message.map(|message| format!(": {message}")).unwrap_or_default();
         self.failure(format!("HTTP status {status}{message}"), reason)

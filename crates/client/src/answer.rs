@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use porthole_board::chained::presence_calldata;
-use porthole_proof::{Evidence, Fact, Hash, Proof};
+use porthole_proof::{Evidence, Fact, Hash, Proof, Row};
 
 use crate::failure::AgentFailure;
 
@@ -85,12 +85,14 @@ impl Answer {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Verified {
+    /// What the ledger holds. For addresses, those that hold a fact, in the query's order: the others
+    /// are proven absent. For a range, its rows in key order.
+    pub rows: Vec<Row>,
     /// The evidence, which holds under `view`.
     pub evidence: Evidence,
     /// The view.
     pub view: View,
-    /// The height of a newer view that meets the policy too. Only
-    /// [`Client::check`](crate::Client::check) can find one.
+    /// The height of a newer view that meets the policy too, where an earlier one was asked for.
     pub superseded_at: Option<u64>,
     /// Set if the committee on chain is not the pinned one.
     pub committee_change: Option<CommitteeChange>,
@@ -102,9 +104,9 @@ pub struct Verified {
 }
 
 impl Verified {
-    /// What the address holds, or `None` if it is proven to hold nothing.
+    /// For a query of one address: what it holds, or `None` if it is proven to hold nothing.
     pub fn fact(&self) -> Option<&Fact> {
-        self.evidence.as_proof()?.claim.fact()
+        self.rows.first().map(|row| &row.fact)
     }
 
     /// `abi.encode` of the proof that the Solidity library `LedgerFacts` takes. `None` for what it

@@ -48,6 +48,7 @@ impl From<ReadError> for Error {
             ReadError::Settings(cause) | ReadError::ForeignBoard(cause) => Self::Settings(cause),
             ReadError::Collusion { collusion, pinned } => Self::Collusion { collusion, pinned },
             ReadError::OutOfScope(address) => Self::OutOfScope(address),
+            ReadError::Query(cause) => Self::Settings(cause.to_string()),
             ReadError::Ethereum(cause) => Self::Ethereum(cause),
             ReadError::StatePruned { depth } => Self::Ethereum(crate::read_error::pruned(depth)),
             ReadError::NoView { reason, committee_change: None } => {

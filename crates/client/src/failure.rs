@@ -31,6 +31,8 @@ pub enum AgentFault {
     Behind,
     /// It is overloaded, or the client is over its rate.
     Busy,
+    /// The request, or its answer, is over the limits.
+    TooLarge,
     /// It refused for some other reason.
     Refused,
     /// What it gave is no proof of what was asked.

@@ -4,11 +4,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use porthole_board::chained::Forecast;
 use porthole_board::history::{self, SegmentRecord, Succession};
-use porthole_board::{Account, Board, ChainState, Error, Question, Survey};
+use porthole_board::{Account, Board, ChainState, Error, Question, Segment, Survey};
 
 use crate::answer::{CommitteeChange, View};
 use crate::choice::{Candidate, Chosen, Demand, Reading, Rejection, choose};
-use crate::dispute::{Dispute, counter_claim};
+use crate::dispute::read_dispute;
+use crate::memory::{Era, Memory};
 use crate::no_view::NoView;
 use crate::policy::Policy;
 use crate::read_error::{BadEvidence, ReadError, from_board};
@@ -22,25 +23,19 @@ pub struct ViewFinder {
     memory: Mutex<Memory>,
 }
 
-#[derive(Default)]
-struct Memory {
-    /// The view that was chosen last. The next is likely to be just after it.
-    view: u32,
-    era: Option<Era>,
-    /// What has been read in that era.
-    histories: Vec<(Succession, Vec<SegmentRecord>)>,
-}
-
-/// While this stays the same, so does all of the history that the choice uses.
-#[derive(Clone, PartialEq)]
-struct Era {
-    segment: u32,
-    first_view: u32,
-    disputes: u32,
-    committee: Vec<Account>,
+/// Which views a read is after.
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    /// The newest that meets the policy.
+    Newest,
+    /// The one at this height.
+    At(u64),
+    /// The newest, and the first few at or above this height.
+    From(u64),
 }
 
 /// What the board says for one read.
+#[derive(Clone)]
 pub struct Found {
     /// The view that meets the policy.
     pub view: View,
@@ -48,6 +43,8 @@ pub struct Found {
     pub superseded_at: Option<u64>,
     /// Set if the committee on chain is not the pinned one.
     pub committee_change: Option<CommitteeChange>,
+    /// For [`Wanted::From`]: those first few, oldest first, of any age. None is newer than `view`.
+    pub span: Vec<View>,
 }
 
 /// Why a search stopped.
@@ -55,16 +52,6 @@ enum Stop {
     Board(Error),
     Rejected(Rejection),
     Evidence(BadEvidence),
-}
-
-impl Memory {
-    /// The histories of `era`. Those of any other are forgotten.
-    fn histories(&mut self, era: &Era) -> &mut Vec<(Succession, Vec<SegmentRecord>)> {
-        if self.era.replace(era.clone()).as_ref() != Some(era) {
-            self.histories.clear();
-        }
-        &mut self.histories
-    }
 }
 
 impl From<Error> for Stop {
@@ -113,12 +100,11 @@ impl ViewFinder {
         Ok(Demand { needed, at_block: policy.at_block, max_age: policy.max_age })
     }
 
-    /// The newest view that meets `policy`, or else the one at `height`. It reads disputes at
-    /// `latest`, and views and endorsements at `settled`.
+    /// It reads disputes at `latest`, and views and endorsements at `settled`.
     pub async fn find<S: ChainState>(
         &self,
         policy: &Policy,
-        height: Option<u64>,
+        wanted: Wanted,
         [settled, latest]: [&S; 2],
         now: u64,
     ) -> Result<Found, ReadError> {
@@ -130,14 +116,14 @@ impl ViewFinder {
         )
         .map_err(from_board)?;
         let mut outcome =
-            self.search(&settled, &mut reading, demand, height, Succession::Presumed).await;
+            self.search(&settled, &mut reading, demand, wanted, Succession::Presumed).await;
         // The floor may rest on the word of members who have since been removed.
         if let Err(Stop::Rejected(Rejection::NoView(NoView::WentBack { .. }))) = outcome {
             outcome =
-                self.search(&settled, &mut reading, demand, height, Succession::Checked).await;
+                self.search(&settled, &mut reading, demand, wanted, Succession::Checked).await;
         }
         match outcome {
-            Ok((view, superseded_at)) => Ok(Found { view, superseded_at, committee_change }),
+            Ok(found) => Ok(Found { committee_change, ..found }),
             Err(Stop::Board(error)) => Err(from_board(error)),
             Err(Stop::Evidence(cause)) => Err(ReadError::BadEvidence(cause)),
             Err(Stop::Rejected(Rejection::Inconsistent(cause))) => {
@@ -147,7 +133,8 @@ impl ViewFinder {
                 Err(ReadError::NoView { reason, committee_change })
             }
             Err(Stop::Rejected(Rejection::Disputed { view })) => {
-                let dispute = self.dispute(&latest, &reading, view).await.map_err(from_board)?;
+                let dispute =
+                    read_dispute(&latest, &reading, &self.trust, view).await.map_err(from_board)?;
                 Err(ReadError::Disputed(dispute.into()))
             }
         }
@@ -177,15 +164,14 @@ impl ViewFinder {
         })
     }
 
-    /// The view, and the height of the newest if that is another.
     async fn search(
         &self,
         board: &Board<'_, impl ChainState>,
         reading: &mut Reading,
         demand: Demand,
-        height: Option<u64>,
+        wanted: Wanted,
         succession: Succession,
-    ) -> Result<(View, Option<u64>), Stop> {
+    ) -> Result<Found, Stop> {
         let survey = reading.settled(demand)?.clone();
         let from = self.memory().view;
         let (history, ahead) =
@@ -197,25 +183,28 @@ impl ViewFinder {
             tokio::try_join!(view(board, &ahead, newest), view(board, &ahead, reached))?;
         self.memory().view = newest.index;
         reading.heights.extend([newest, reached].map(|view| (view.index, view.height)));
-        let chosen = choose(reading, demand)?;
-        let Some(height) = height.filter(|&height| height != newest.height) else {
-            return Ok((describe(chosen, &newest, reading), None));
-        };
+        let view = describe(choose(reading, demand)?, &newest, reading);
+        let mut found = Found { view, superseded_at: None, committee_change: None, span: vec![] };
 
-        let earlier = match board.find_by_height(survey.segment.id, height).await? {
-            Some(index) if index <= newest.index => board.view(index).await?,
-            Some(_) => return Err(Rejection::from(NoView::HeightNotEndorsed { height }).into()),
-            None if height > newest.height => {
-                return Err(Rejection::from(NoView::HeightNotReached { height }).into());
-            }
-            None if survey.segment.id == 0 => {
-                return Err(Stop::Evidence(BadEvidence::NoSuchView { height }));
-            }
-            None => return Err(Stop::Evidence(BadEvidence::NoSuchViewSinceResume { height })),
+        let mut vouched_for = |view: porthole_board::View, demand| {
+            reading.heights.insert(view.index, view.height);
+            reading.vouched_for(view.index, demand).map(|chosen| describe(chosen, &view, reading))
         };
-        reading.heights.insert(earlier.index, earlier.height);
-        let chosen = reading.vouched_for(earlier.index, demand)?;
-        Ok((describe(chosen, &earlier, reading), Some(newest.height)))
+        match wanted {
+            Wanted::At(height) if height != newest.height => {
+                let earlier = view_at(board, &survey.segment, &newest, height).await?;
+                found.view = vouched_for(earlier, demand)?;
+                found.superseded_at = Some(newest.height);
+            }
+            Wanted::From(height) => {
+                let indexes = survey.segment.first..newest.index.saturating_add(1);
+                for view in board.views_from_height(indexes, height).await? {
+                    found.span.push(vouched_for(view, Demand { max_age: None, ..demand })?);
+                }
+            }
+            Wanted::Newest | Wanted::At(_) => {}
+        }
+        Ok(found)
     }
 
     async fn history(
@@ -255,29 +244,6 @@ impl ViewFinder {
         Ok((!joined.is_empty() || !left.is_empty()).then_some(CommitteeChange { joined, left }))
     }
 
-    async fn dispute(
-        &self,
-        board: &Board<'_, impl ChainState>,
-        reading: &Reading,
-        index: u32,
-    ) -> Result<Dispute, Error> {
-        let (view, first, recent) = tokio::try_join!(
-            board.view(index),
-            board.first_dispute_of(index),
-            board.recent_disputes()
-        )?;
-        let later = recent.into_iter().filter(|later| later.view == index && Some(*later) != first);
-        let claims = first.into_iter().chain(later);
-        Ok(Dispute {
-            height: view.height,
-            digest: view.digest,
-            endorsers: reading.names(&reading.latest, |progress| progress.endorses(index)),
-            claims: claims
-                .map(|claim| counter_claim(&claim, self.trust.name_of(claim.reporter)))
-                .collect(),
-        })
-    }
-
     fn memory(&self) -> MutexGuard<'_, Memory> {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -292,6 +258,24 @@ async fn view(
         Some(&view) => Ok(view),
         None => board.view(index).await,
     }
+}
+
+/// The view at `height`, which must be no newer than the `newest` that meets the policy.
+async fn view_at(
+    board: &Board<'_, impl ChainState>,
+    segment: &Segment,
+    newest: &porthole_board::View,
+    height: u64,
+) -> Result<porthole_board::View, Stop> {
+    Err(match board.find_by_height(segment.id, height).await? {
+        Some(index) if index <= newest.index => return Ok(board.view(index).await?),
+        Some(_) => Rejection::from(NoView::HeightNotEndorsed { height }).into(),
+        None if height > newest.height => {
+            Rejection::from(NoView::HeightNotReached { height }).into()
+        }
+        None if segment.id == 0 => Stop::Evidence(BadEvidence::NoSuchView { height }),
+        None => Stop::Evidence(BadEvidence::NoSuchViewSinceResume { height }),
+    })
 }
 
 fn describe(chosen: Chosen, view: &porthole_board::View, reading: &Reading) -> View {

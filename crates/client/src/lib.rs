@@ -34,9 +34,14 @@ mod dispute;
 mod error;
 mod failure;
 mod gather;
+mod history;
+mod memory;
 mod no_view;
+mod pages;
 mod policy;
 mod read_error;
+mod reader;
+mod sources;
 #[cfg(feature = "unstable")]
 pub mod trust;
 #[cfg(not(feature = "unstable"))]
@@ -47,14 +52,18 @@ pub use client::Client;
 pub use dispute::{CounterClaim, Dispute};
 pub use error::Error;
 pub use failure::{AgentFailure, AgentFault};
+pub use history::History;
 pub use no_view::NoView;
+pub use pages::Pages;
 pub use policy::Policy;
-pub use porthole_proof::{Address, Evidence, Fact, Hash, Proof, Query};
+pub use porthole_proof::{
+    Address, Evidence, Fact, Hash, InvalidQuery, Proof, Query, Row, StateRange, composite_key,
+};
 pub use read_error::{BadEvidence, ReadError};
 
 /// For Porthole's own crates. It may change in any version.
 #[cfg(feature = "unstable")]
 pub mod unstable {
     pub use crate::dispute::counter_claim;
-    pub use crate::gather::{Found, ViewFinder};
+    pub use crate::gather::{Found, ViewFinder, Wanted};
 }

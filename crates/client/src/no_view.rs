@@ -53,6 +53,10 @@ pub enum NoView {
     #[error("there is none yet at height {height}")]
     #[non_exhaustive]
     HeightNotReached { height: u64 },
+    /// Views are published at some heights only, so this one will not pass.
+    #[error("the board's current segment has none at height {height}; its next is at {next}")]
+    #[non_exhaustive]
+    NoneAtHeight { height: u64, next: u64 },
 }
 
 impl NoView {
@@ -70,6 +74,7 @@ impl NoView {
             Self::TooOld { .. } => "too_old",
             Self::WentBack { .. } => "went_back",
             Self::HeightNotReached { .. } => "height_not_reached",
+            Self::NoneAtHeight { .. } => "none_at_height",
         }
     }
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 pub struct Policy {
     pub(crate) collusion: Option<usize>,
     pub(crate) at_block: Option<u64>,
+    pub(crate) height: Option<u64>,
     pub(crate) max_age: Option<Duration>,
     pub(crate) finality: Finality,
 }
@@ -31,6 +32,11 @@ impl Policy {
     /// Considers only the views published up to this Ethereum block.
     pub fn at_block(self, number: u64) -> Self {
         Self { at_block: Some(number), ..self }
+    }
+
+    /// Takes the view at exactly this height of the ledger, in place of the newest.
+    pub fn at_height(self, height: u64) -> Self {
+        Self { height: Some(height), ..self }
     }
 
     /// Demands that as many members as must endorse say that the view, or an earlier one, was the

@@ -1,6 +1,6 @@
 //! Why a read gave no answer, in types that a program can act on.
 
-use porthole_proof::{Address, InvalidProof};
+use porthole_proof::{Address, InvalidProof, InvalidQuery};
 
 use crate::answer::CommitteeChange;
 use crate::dispute::Dispute;
@@ -29,6 +29,10 @@ pub enum ReadError {
     /// The board does not commit to this address, so it can be proven neither present nor absent.
     #[error("{0} is out of scope: the board's parameters leave it uncommitted")]
     OutOfScope(Address),
+    /// No agent could answer the query: it is over a limit, or is a range that the board's scheme or
+    /// scope cannot prove.
+    #[error("{0}")]
+    Query(InvalidQuery),
     /// The Ethereum nodes failed, or disagree.
     #[error("cannot read the board: {0}")]
     Ethereum(String),
@@ -83,6 +87,8 @@ pub enum BadEvidence {
     OtherParameters,
     #[error("the proof is about another address")]
     OtherQuery,
+    #[error("it is one page of a listing, and shows nothing to be complete")]
+    OnlyAPage,
     #[error("the proof is for height {found}, not {wanted}")]
     #[non_exhaustive]
     OtherHeight { found: u64, wanted: u64 },
@@ -102,9 +108,13 @@ impl ReadError {
     /// person: to mend a setting, get a grant, or look into a dispute or a lie.
     pub fn may_pass(&self) -> bool {
         let is_lasting = |failure: &AgentFailure| {
-            matches!(failure.reason, AgentFault::Unauthenticated | AgentFault::Forbidden)
+            matches!(
+                failure.reason,
+                AgentFault::Unauthenticated | AgentFault::Forbidden | AgentFault::TooLarge
+            )
         };
         match self {
+            Self::NoView { reason: NoView::NoneAtHeight { .. }, .. } => false,
             Self::Ethereum(_) | Self::NoView { committee_change: None, .. } => true,
             Self::NoView { committee_change: Some(change), .. } => change.left.is_empty(),
             Self::NoAnswer(failures) => !failures.iter().all(is_lasting),

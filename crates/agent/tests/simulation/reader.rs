@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use porthole_client::trust::Trust;
-use porthole_client::unstable::ViewFinder;
+use porthole_client::unstable::{ViewFinder, Wanted};
 use porthole_client::{Policy, ReadError, View};
 
 use crate::chain::Block;
@@ -34,7 +34,7 @@ impl Reader {
     ) -> Option<View> {
         let policy =
             max_age.into_iter().fold(Policy::default().collusion(self.collusion), Policy::max_age);
-        match self.finder.find(&policy, None, blocks, now).await {
+        match self.finder.find(&policy, Wanted::Newest, blocks, now).await {
             Ok(found) => Some(found.view),
             Err(ReadError::NoView { .. } | ReadError::Disputed(_)) => None,
             Err(error) => panic!("seed {}: {error}", self.seed),

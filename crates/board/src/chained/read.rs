@@ -84,6 +84,30 @@ impl<'a, S: ChainState> Board<'a, S> {
         Ok(indexes.zip(views).map(|(index, view)| bindings::view(index, view)).collect())
     }
 
+    /// Of the views at `indexes`, which are of one segment, the first page of those at or above
+    /// `height`.
+    pub async fn views_from_height(
+        &self,
+        indexes: Range<u32>,
+        height: u64,
+    ) -> Result<Vec<View>, Error> {
+        // The first such view is at `low` or later, and at `high` or earlier.
+        let (mut low, mut high) = (indexes.start, indexes.end);
+        while high.saturating_sub(low) >= VIEWS_IN_PAGE / 4 {
+            let middle = low.midpoint(high);
+            match self.view(middle).await?.height < height {
+                true => low = middle + 1,
+                false => high = middle,
+            }
+        }
+        let mut views = self.views(low..indexes.end).await?;
+        if !views.is_sorted_by(|one, next| one.height < next.height) {
+            return Err(self.nonsense("the heights of a segment's views do not rise"));
+        }
+        views.retain(|view| view.height >= height);
+        Ok(views)
+    }
+
     pub async fn find_by_height(&self, segment: u32, height: u64) -> Result<Option<u32>, Error> {
         let answer = self.read(abi::findByHeightCall { segment, height }).await?;
         Ok(answer.found.then_some(answer.index))
