@@ -22,7 +22,8 @@ use crate::watch::Watch;
 pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<()> {
     let (key, source) = (config.key()?, config.source()?);
     let parameters = &config.trust.parameters;
-    let store = Arc::new(Store::open(&config.settings.store, parameters, None)?);
+    let store =
+        Arc::new(Store::open(&config.settings.store, parameters, config.secret()?.as_ref())?);
     let (height, last_hash) = store.tip()?;
 
     let state = SharedState::default();

@@ -6,6 +6,7 @@ use porthole_board::{BlockState, Board, Chain};
 use porthole_client::trust::UNCHECKED_CREATION;
 use porthole_files::printable_excerpt;
 use porthole_net::{Account, BlockTag, NodeEntry, Nodes, Rpc, unix_now};
+use porthole_proof::Secret;
 use porthole_store::{Inspection, Store};
 use porthole_wallet::{WEI_PER_ETH, check_can_send, dispute_gas};
 
@@ -42,6 +43,11 @@ pub async fn check(config: &Config) -> Vec<Finding> {
             findings.push(Finding::of("membership", membership(config, &state, account).await));
             findings.push(Finding::of("balance", balance(config, chain, &state, account).await));
         }
+    }
+    if let Some(secret) = config.secret().transpose() {
+        let agrees =
+            |secret: Secret| (Verdict::Ok, format!("has the board's hash, {}", secret.hash()));
+        findings.push(Finding::of("secret", secret.map(agrees)));
     }
     findings.push(Finding::of("store", store(config)));
     findings

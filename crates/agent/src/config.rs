@@ -5,11 +5,13 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use porthole_client::trust::Trust;
 use porthole_files::{FileError, beside, check_format, duration, read_toml, trimmed};
 use porthole_ledger::{Source, SourceConfig};
 use porthole_net::{NodeEntry, Nodes};
+use porthole_proof::Secret;
+use porthole_store::read_secret;
 use porthole_wallet::{FeeCeilings, Key, KeySource, WEI_PER_ETH, WEI_PER_GWEI};
 use serde::Deserialize;
 use tracing::Level;
@@ -37,6 +39,7 @@ pub(crate) struct Settings {
     format: u32,
     trust: PathBuf,
     pub(crate) store: PathBuf,
+    secret_file: Option<PathBuf>,
     ledger: SourceConfig,
     #[serde(default)]
     pub(crate) ethereum: Ethereum,
@@ -139,6 +142,7 @@ impl Config {
         let mut settings: Settings = read_toml(path)?;
         settings.check().map_err(|cause| FileError::new(path, cause))?;
         settings.store = beside(path, &settings.store);
+        settings.secret_file = settings.secret_file.map(|file| beside(path, &file));
         settings.ethereum.key = settings.ethereum.key.map(|key| key.relative_to(path));
         settings.ethereum.rpc.iter_mut().for_each(|node| node.resolve_paths(path));
         settings.api.resolve_paths(path);
@@ -171,6 +175,29 @@ impl Config {
     pub fn key(&self) -> Result<Option<Key>> {
         let key = self.settings.ethereum.key.as_ref().map(KeySource::load).transpose();
         key.map_err(anyhow::Error::msg).with_context(|| self.blame("[ethereum.key]"))
+    }
+
+    /// Where the members' secret is kept, or is to be.
+    pub fn secret_file(&self) -> Result<&Path> {
+        let (scheme, blame) = (self.trust.parameters.scheme(), self.blame("`secret_file`"));
+        ensure!(self.trust.parameters.secret_hash().is_some(), "{blame}: {scheme} takes no secret");
+        self.settings.secret_file.as_deref().with_context(|| {
+            format!(
+                "{blame} is not set, and the board's scheme, {scheme}, takes the members' secret"
+            )
+        })
+    }
+
+    /// The members' secret, checked against the parameters, or `None` if their scheme takes none.
+    pub fn secret(&self) -> Result<Option<Secret>> {
+        let parameters = &self.trust.parameters;
+        if parameters.secret_hash().is_none() && self.settings.secret_file.is_none() {
+            return Ok(None);
+        }
+        let path = self.secret_file()?;
+        let secret = read_secret(path).with_context(|| self.blame("`secret_file`"))?;
+        parameters.check_secret(&secret).with_context(|| path.display().to_string())?;
+        Ok(Some(secret))
     }
 
     pub(crate) fn source(&self) -> Result<Source> {

@@ -8,7 +8,7 @@ use std::process::{Command, ExitStatus};
 use anyhow::{Context, Result};
 use porthole_client::trust::{AgentEntry, Token};
 use porthole_files::write_secret;
-use porthole_proof::Hash;
+use porthole_proof::{Hash, Secret, hex};
 use porthole_wallet::{Key, random_token};
 use toml::{Table, Value, toml};
 
@@ -79,6 +79,12 @@ impl Member {
     /// Merges TOML text into its settings.
     pub fn configure(&mut self, text: &str) -> Result<()> {
         merge(&mut self.settings, text)
+    }
+
+    /// Writes `ledger.secret`, and names it in the settings.
+    pub(crate) fn give_secret(&mut self, secret: &Secret) -> Result<()> {
+        write_secret(&self.path("ledger.secret"), &hex::encode(secret.as_bytes()))?;
+        self.configure("secret_file = 'ledger.secret'")
     }
 
     /// Has its agent follow these files, which are the ledger itself and so always current.

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use porthole_client::trust::Trust;
 use porthole_client::{Client, Policy, View};
 use porthole_files::write_secret;
-use porthole_proof::Parameters;
+use porthole_proof::{Parameters, Secret};
 use porthole_wallet::{CommitteeFile, FeeCeilings, Key, Sender, deploy};
 use tokio::time::{Instant, sleep};
 use toml::{Table, Value, toml};
@@ -25,6 +25,8 @@ pub struct Plan {
     pub folder: PathBuf,
     /// The board's parameters.
     pub parameters: Parameters,
+    /// The secret that they name, if they name one. Every member gets a copy.
+    pub secret: Option<Secret>,
     /// The size of the committee.
     pub members: u8,
     /// TOML to merge into the committee file.
@@ -44,6 +46,7 @@ impl Plan {
             program: program.to_owned(),
             folder: folder.to_owned(),
             parameters,
+            secret: None,
             members: 3,
             committee: String::new(),
             chain_id: 31337,
@@ -60,7 +63,9 @@ impl Plan {
                 .await?;
         let mut members = Vec::new();
         for number in 1..=self.members {
-            let member = Member::create(&self.program, &self.folder, &format!("Org{number}MSP"))?;
+            let mut member =
+                Member::create(&self.program, &self.folder, &format!("Org{number}MSP"))?;
+            self.secret.iter().try_for_each(|secret| member.give_secret(secret))?;
             anvil.fund(member.key.account(), 1000).await?;
             members.push(member);
         }

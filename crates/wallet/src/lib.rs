@@ -14,6 +14,7 @@ mod offer;
 mod reply;
 mod request;
 mod sender;
+pub mod sharing;
 mod signer;
 
 pub use committee_file::CommitteeFile;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use alloy_consensus::{SignableTransaction, TxEip1559, TxEnvelope};
+use alloy_primitives::Signature;
 use porthole_board::Call;
 use porthole_board::chained::{Domain, Statement};
 use porthole_net::Account;
@@ -33,6 +34,11 @@ impl Signer {
     ) -> Result<Call, Error> {
         let signature = self.0.sign_hash(&domain.signing_hash(statement)).await?;
         Ok(domain.call(statement, &signature.normalized_s()))
+    }
+
+    /// As EIP-191 has it, so that the signature cannot pass for a statement's or a transaction's.
+    pub(crate) async fn sign_message(&self, message: &[u8]) -> Result<Signature, Error> {
+        Ok(self.0.sign_message(message).await?.normalized_s())
     }
 
     pub(crate) async fn sign_transaction(&self, unsigned: TxEip1559) -> Result<TxEnvelope, Error> {

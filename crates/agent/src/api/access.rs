@@ -3,9 +3,11 @@
 use std::num::NonZero;
 
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
-use porthole_proof::{Address, Hash, KeyRange, Parameters, hex};
+use porthole_proof::{Address, Hash, KeyRange, Parameters, Query, StateRange};
 use serde::Deserialize;
 use subtle::ConstantTimeEq;
+
+use super::rule::Rule;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -22,7 +24,21 @@ pub(crate) struct ClientConfig {
 }
 
 impl ClientConfig {
-    /// Depends on the address alone, never on what the ledger holds there.
+    /// Depends on the query alone, never on what the ledger holds.
+    fn may_ask(&self, query: &Query) -> bool {
+        match query.range() {
+            Some(range) => self.may_list(range),
+            None => query.addresses().iter().all(|address| self.may_read(address)),
+        }
+    }
+
+    /// The rules must grant every row that a proof could show, which may be more than was asked for.
+    fn may_list(&self, range: &StateRange) -> bool {
+        let rules = || self.allow.iter().filter(|rule| rule.kind == "state");
+        rules().any(|rule| rule.range.is_none())
+            || range.widened().is_within(rules().filter_map(|rule| rule.range.as_ref()))
+    }
+
     fn may_read(&self, address: &Address) -> bool {
         self.allow.iter().any(|rule| {
             rule.kind == address.kind()
@@ -60,58 +76,6 @@ fn default_rate() -> NonZero<u32> {
     const { NonZero::new(100).expect("not zero") }
 }
 
-/// Grants one kind of fact: all of it, or a range of keys.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(try_from = "WrittenRule")]
-struct Rule {
-    kind: String,
-    range: Option<KeyRange>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct WrittenRule {
-    kind: String,
-    namespace: Option<String>,
-    key_prefix: Option<String>,
-    key_prefix_hex: Option<String>,
-}
-
-impl TryFrom<WrittenRule> for Rule {
-    type Error = String;
-
-    /// A setting that does not apply is refused, since ignoring it would grant more than was meant.
-    fn try_from(written: WrittenRule) -> Result<Self, String> {
-        let key_prefix = match (written.key_prefix, written.key_prefix_hex) {
-            (Some(_), Some(_)) => {
-                return Err("give `key_prefix` or `key_prefix_hex`, not both".into());
-            }
-            (None, Some(digits)) => {
-                Some(hex::decode(&digits).map_err(|error| format!("`key_prefix_hex`: {error}"))?)
-            }
-            (text, None) => text.map(String::into_bytes),
-        };
-        let kind = written.kind.trim().to_owned();
-        match (kind.as_str(), &written.namespace, &key_prefix) {
-            ("state", Some(_), _) | ("state" | "private", _, None) => {}
-            ("member" | "policy" | "transaction", None, None) => {}
-            ("state", ..) => return Err("a key prefix needs a `namespace`".into()),
-            ("private", ..) => {
-                return Err("private keys are hashed, so a prefix cannot apply".into());
-            }
-            ("member" | "policy" | "transaction", ..) => {
-                return Err(format!("a {kind} has no namespace or key"));
-            }
-            _ => return Err("`kind` must be state, private, member, policy or transaction".into()),
-        }
-        let key_prefix = key_prefix.unwrap_or_default();
-        Ok(Self {
-            kind,
-            range: written.namespace.map(|namespace| KeyRange { namespace, key_prefix }),
-        })
-    }
-}
-
 pub(super) struct Client {
     config: ClientConfig,
     limiter: DefaultDirectRateLimiter,
@@ -126,8 +90,16 @@ impl Client {
         self.limiter.check().is_ok()
     }
 
-    pub(super) fn may_read(&self, address: &Address) -> bool {
-        self.config.may_read(address)
+    /// Counts `more` requests beside one that was just counted. No request takes more than a whole
+    /// second's allowance, or it could never pass.
+    pub(super) fn is_within_rate_with(&self, more: usize) -> bool {
+        let most = self.config.requests_per_second.get() - 1;
+        let more = NonZero::new(u32::try_from(more).map_or(most, |more| more.min(most)));
+        more.is_none_or(|more| matches!(self.limiter.check_n(more), Ok(Ok(()))))
+    }
+
+    pub(super) fn may_ask(&self, query: &Query) -> bool {
+        self.config.may_ask(query)
     }
 
     pub(super) fn hides_absence(&self) -> bool {
@@ -176,7 +148,7 @@ mod tests {
             Address::private("trade", "prices", "trade-1"),
             Address::Member { msp_id: "Org1MSP".into() },
         ]
-        .map(|address| clients.authenticate("secret").unwrap().may_read(&address))
+        .map(|address| clients.authenticate("secret").unwrap().may_ask(&address.into()))
     }
 
     #[test]
@@ -202,6 +174,8 @@ mod tests {
             json!({ "kind": "state", "key_prefix": "trade-" }),
             json!({ "kind": "private", "namespace": "trade", "key_prefix": "trade-" }),
             json!({ "kind": "transaction", "namespace": "trade" }),
+            json!({ "kind": "state", "namespace": "trade", "composite": [] }),
+            json!({ "kind": "state", "namespace": "trade", "composite": ["a"], "key_prefix": "b" }),
             json!({ "kind": "state", "namespaec": "trade" }),
         ] {
             assert!(clients(json!([rule])).is_err(), "{rule}");

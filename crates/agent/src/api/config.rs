@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 use porthole_files::{RangeSyntax, beside, read_text, trimmed, wildcard_warning};
-use porthole_proof::Parameters;
+use porthole_proof::{Parameters, Scheme};
 use rustls::ServerConfig;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
@@ -72,10 +72,10 @@ impl ApiConfig {
     /// One for each client that could learn, from open proofs of absence, about what it may not read,
     /// and one for each rule that seems meant as a pattern.
     pub(crate) fn warnings(&self, parameters: &Parameters) -> Vec<String> {
-        let mut warnings = Vec::new();
+        let (mut warnings, is_rsa) = (Vec::new(), parameters.scheme() == Scheme::Rsa2048Sha256);
         for client in &self.clients {
             let name = &client.name;
-            if !client.hide_absence && !client.may_read_all(parameters) {
+            if is_rsa && !client.hide_absence && !client.may_read_all(parameters) {
                 warnings.push(format!(
                     "client {name:?} may read only part of the ledger, but its proofs of absence let \
                      it test which keys exist in the rest; set `hide_absence = true` in its table to \

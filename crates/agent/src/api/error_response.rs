@@ -4,6 +4,7 @@ use axum::Json;
 use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
+use porthole_proof::InvalidQuery;
 use serde_json::json;
 
 /// A client that may not read an address learns nothing about it from a refusal.
@@ -11,6 +12,9 @@ pub(super) enum ErrorResponse {
     BadRequest(String),
     Unauthenticated,
     Forbidden,
+    RangeForbidden,
+    OtherScheme(String),
+    AnswerTooLarge,
     AbsenceHidden,
     UnknownRoute,
     UnknownHeight,
@@ -20,6 +24,22 @@ pub(super) enum ErrorResponse {
     TooFast,
     Internal,
     Busy,
+}
+
+impl ErrorResponse {
+    pub(super) fn bad_request(cause: impl ToString) -> Self {
+        Self::BadRequest(porthole_files::excerpt(&cause.to_string()))
+    }
+}
+
+impl From<InvalidQuery> for ErrorResponse {
+    fn from(invalid: InvalidQuery) -> Self {
+        match invalid {
+            InvalidQuery::OutOfScope => Self::OutOfScope,
+            InvalidQuery::Unordered(_) => Self::OtherScheme(invalid.to_string()),
+            _ => Self::bad_request(invalid),
+        }
+    }
 }
 
 impl IntoResponse for ErrorResponse {
@@ -32,6 +52,17 @@ impl IntoResponse for ErrorResponse {
                 "the token is missing or unknown; get one from the agent's operator, and set `token_file`",
             ),
             Self::Forbidden => (403, "forbidden", "no rule grants this client that address"),
+            Self::RangeForbidden => (
+                403,
+                "forbidden",
+                "this client's rules do not grant all of that range; ask for a part that they do",
+            ),
+            Self::OtherScheme(cause) => (422, "other_scheme", cause.as_str()),
+            Self::AnswerTooLarge => (
+                422,
+                "answer_too_large",
+                "the answer does not fit one proof; ask for fewer addresses, or for a range by pages",
+            ),
             Self::AbsenceHidden => (
                 403,
                 "absence_hidden",

@@ -7,6 +7,7 @@ mod health;
 mod prover;
 mod request;
 mod routes;
+mod rule;
 mod server;
 
 use std::net::{SocketAddr, TcpListener};

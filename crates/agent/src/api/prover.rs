@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use axum::body::Bytes;
-use porthole_proof::{Address, Evidence};
+use porthole_proof::{Evidence, Parameters, Query};
 use porthole_store::{Error, Store};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::task::spawn_blocking;
@@ -13,7 +13,7 @@ use tracing::error;
 use super::ApiConfig;
 use super::error_response::ErrorResponse;
 
-/// What to answer for an address that holds nothing.
+/// What to answer, on the RSA scheme, for an address that holds nothing.
 #[derive(Clone, Copy)]
 pub(super) enum AbsenceForm {
     Open,
@@ -49,18 +49,22 @@ impl Prover {
         Self { store, workers, buffer: Arc::new(Semaphore::new(buffer_kib as usize)), buffer_kib }
     }
 
+    pub(super) fn parameters(&self) -> &Parameters {
+        self.store.parameters()
+    }
+
     /// The proof as JSON.
     pub(super) async fn prove(
         &self,
         height: u64,
-        address: Address,
+        query: Query,
         form: AbsenceForm,
     ) -> Result<Bytes, ErrorResponse> {
         // Waiting here, and not in the runtime's queue, lets a client that hangs up leave no work.
         let worker =
             self.workers.clone().acquire_owned().await.map_err(|_| ErrorResponse::Internal)?;
         let store = self.store.clone();
-        let proving = spawn_blocking(move || (prove(&store, height, &address, form), worker));
+        let proving = spawn_blocking(move || (prove(&store, height, &query, form), worker));
         let (json, _worker) = proving.await.map_err(|_| ErrorResponse::Internal)?;
         let json = json?;
         let kib = u32::try_from(json.len().div_ceil(1 << 10)).unwrap_or(u32::MAX);
@@ -73,24 +77,34 @@ impl Prover {
 fn prove(
     store: &Store,
     height: u64,
-    address: &Address,
+    query: &Query,
     form: AbsenceForm,
 ) -> Result<Vec<u8>, ErrorResponse> {
-    let failed = |error: &dyn Display| {
-        error!(%error, height, "cannot make a proof");
-        ErrorResponse::Internal
-    };
-    let proof = store.prove(height, address).map_err(|error| match error {
+    let evidence = store.answer(height, query).map_err(|error| match error {
         Error::NoDigest { .. } => ErrorResponse::UnknownHeight,
         Error::OutOfScope => ErrorResponse::OutOfScope,
-        error => failed(&error),
+        Error::InvalidQuery(invalid) => invalid.into(),
+        Error::TooLarge => ErrorResponse::AnswerTooLarge,
+        error => failed(error),
     })?;
-    let evidence = match form {
-        AbsenceForm::Hiding => Evidence::hiding(proof).map_err(|error| failed(&error))?,
-        AbsenceForm::Refused if proof.claim.fact().is_none() => {
-            return Err(ErrorResponse::AbsenceHidden);
+    serde_json::to_vec(&in_form(evidence, form)?).map_err(failed)
+}
+
+fn in_form(evidence: Evidence, form: AbsenceForm) -> Result<Evidence, ErrorResponse> {
+    match (evidence, form) {
+        (Evidence::Open(proof), AbsenceForm::Hiding) => Evidence::hiding(proof).map_err(failed),
+        (Evidence::Open(proof), AbsenceForm::Refused) if proof.claim.fact().is_none() => {
+            Err(ErrorResponse::AbsenceHidden)
         }
-        AbsenceForm::Open | AbsenceForm::Refused => proof.into(),
-    };
-    serde_json::to_vec(&evidence).map_err(|error| failed(&error))
+        (Evidence::Several(several), AbsenceForm::Hiding | AbsenceForm::Refused) => {
+            let proofs = several.proofs().iter().map(|proof| in_form(proof.clone(), form));
+            Evidence::several(proofs.collect::<Result<_, _>>()?).map_err(failed)
+        }
+        (evidence, _) => Ok(evidence),
+    }
+}
+
+fn failed(error: impl Display) -> ErrorResponse {
+    error!(%error, "cannot make a proof");
+    ErrorResponse::Internal
 }

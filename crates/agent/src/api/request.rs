@@ -8,55 +8,52 @@ use serde_json::Value;
 use super::error_response::ErrorResponse;
 
 /// Which of the routes for proofs was asked.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Version {
     V1,
     V2,
 }
 
-/// The body on `/v1`, and what one on `/v2` comes to.
+/// The body on `/v2`, and what one on `/v1` comes to.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Question {
     pub(super) height: u64,
-    pub(super) address: Address,
+    pub(super) query: Query,
 }
 
-/// The body on `/v2`.
+/// The body on `/v1`.
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct QueryAtHeight {
+#[serde(deny_unknown_fields, expecting = "struct Question")]
+struct AddressAtHeight {
     height: u64,
-    query: Query,
+    address: Address,
 }
 
 impl Question {
     pub(super) fn parse(version: Version, body: &[u8]) -> Result<Self, ErrorResponse> {
         match version {
-            Version::V1 => parse(body),
-            Version::V2 => match parse(body)? {
-                QueryAtHeight { height, query: Query::Address(address) } => {
-                    Ok(Self { height, address })
-                }
-                _ => Err(bad_request("this agent answers only queries for an `address`")),
-            },
+            Version::V1 => parse(body)
+                .map(|AddressAtHeight { height, address }| Self { height, query: address.into() }),
+            Version::V2 => parse(body),
         }
     }
 }
 
 fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T, ErrorResponse> {
-    let question = serde_json::from_slice(body).map_err(bad_request)?;
-    // Serde takes an array of fields for an object, and no question has a list.
-    if holds_array(&serde_json::from_slice(body).map_err(bad_request)?) {
-        return Err(bad_request("expected an object, found an array"));
+    let question = serde_json::from_slice(body).map_err(ErrorResponse::bad_request)?;
+    // Serde takes an array of fields for an object.
+    if holds_array(&serde_json::from_slice(body).map_err(ErrorResponse::bad_request)?) {
+        return Err(ErrorResponse::bad_request("expected an object, found an array"));
     }
     Ok(question)
 }
 
+/// Apart from the one list that a question may have.
 fn holds_array(json: &Value) -> bool {
-    json.is_array() || json.as_object().is_some_and(|fields| fields.values().any(holds_array))
-}
-
-fn bad_request(cause: impl ToString) -> ErrorResponse {
-    ErrorResponse::BadRequest(porthole_files::excerpt(&cause.to_string()))
+    let in_field = |(name, value): (&String, &Value)| match value {
+        Value::Array(addresses) if name == "addresses" => addresses.iter().any(holds_array),
+        _ => holds_array(value),
+    };
+    json.is_array() || json.as_object().is_some_and(|fields| fields.iter().any(in_field))
 }

@@ -10,6 +10,7 @@ use axum::http::HeaderMap;
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
+use porthole_proof::Scheme;
 use porthole_store::Store;
 use tokio::time::timeout;
 use tracing::debug;
@@ -77,17 +78,30 @@ impl Service {
         let body = timeout(READ_TIMEOUT, to_bytes(body, MAX_BODY_BYTES)).await;
         let body =
             body.map_err(|_| ErrorResponse::TooSlow)?.map_err(|_| ErrorResponse::TooLarge)?;
-        let Question { height, address } = Question::parse(version, &body)?;
-        if !client.may_read(&address) {
-            return Err(ErrorResponse::Forbidden);
+        let Question { height, query } = Question::parse(version, &body)?;
+        if !client.may_ask(&query) {
+            return Err(match query.range() {
+                Some(_) => ErrorResponse::RangeForbidden,
+                None => ErrorResponse::Forbidden,
+            });
         }
-        debug!(client = client.name(), height, kind = address.kind(), "proving");
+        let parameters = self.prover.parameters();
+        let is_rsa = parameters.scheme() == Scheme::Rsa2048Sha256;
+        if version == Version::V1 && !is_rsa {
+            let cause = format!("proofs of {} are served at /v2/proofs", parameters.scheme());
+            return Err(ErrorResponse::OtherScheme(cause));
+        }
+        // Each RSA proof costs as much as a request of its own.
+        if is_rsa && !client.is_within_rate_with(query.addresses().len().saturating_sub(1)) {
+            return Err(ErrorResponse::TooFast);
+        }
+        debug!(client = client.name(), height, addresses = query.addresses().len(), "proving");
         let form = match (client.hides_absence(), version) {
             (false, _) => AbsenceForm::Open,
             (true, Version::V1) => AbsenceForm::Refused,
             (true, Version::V2) => AbsenceForm::Hiding,
         };
-        self.prover.prove(height, address, form).await
+        self.prover.prove(height, query, form).await
     }
 }
 
