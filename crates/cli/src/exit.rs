@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use porthole_client::ReadError;
+use porthole_client::{InvalidQuery, ReadError};
 
 use crate::output;
 
@@ -23,14 +23,35 @@ pub(crate) enum Exit {
 #[error("invalid proof: {0}")]
 pub(crate) struct NotAProof(pub(crate) String);
 
+/// Arguments that are wrong in a way that their parser cannot see.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Misuse(pub(crate) String);
+
+impl NotAProof {
+    pub(crate) fn of(cause: impl ToString) -> Self {
+        Self(cause.to_string())
+    }
+}
+
+impl Misuse {
+    pub(crate) fn of(cause: impl ToString) -> Self {
+        Self(cause.to_string())
+    }
+}
+
 impl Exit {
     pub(crate) fn of(error: &anyhow::Error) -> Self {
         match error.downcast_ref() {
-            Some(ReadError::Collusion { .. }) => Self::Usage,
+            Some(ReadError::Query(InvalidQuery::OutOfScope | InvalidQuery::Unordered(_))) => {
+                Self::Failure
+            }
+            Some(ReadError::Collusion { .. } | ReadError::Query(_)) => Self::Usage,
             Some(ReadError::NoView { .. }) => Self::NoView,
             Some(ReadError::Disputed(_)) => Self::Disputed,
             Some(ReadError::BadEvidence(_) | ReadError::BadAnswer(_)) => Self::InvalidProof,
             _ if error.is::<NotAProof>() => Self::InvalidProof,
+            _ if error.is::<Misuse>() => Self::Usage,
             _ => Self::Failure,
         }
     }

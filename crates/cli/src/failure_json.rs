@@ -1,11 +1,12 @@
-//! How `get --json` and `verify --json` report a failure.
+//! How the commands that read report a failure in JSON.
 
 use std::path::PathBuf;
 
-use porthole_client::{AgentFailure, AgentFault, Dispute, ReadError};
+use porthole_client::{AgentFailure, AgentFault, Dispute, InvalidQuery, ReadError};
 use serde::Serialize;
 
 use crate::exit::NotAProof;
+use crate::output;
 
 /// A value was proven, and it is not the one in `--expect-file`.
 #[derive(Debug, thiserror::Error)]
@@ -13,7 +14,7 @@ use crate::exit::NotAProof;
 pub(crate) struct ValueMismatch(pub(crate) PathBuf);
 
 #[derive(Serialize)]
-pub(crate) struct FailureJson<'a> {
+struct FailureJson<'a> {
     /// Goes with the exit status.
     status: &'static str,
     /// Finer than `status`.
@@ -25,8 +26,16 @@ pub(crate) struct FailureJson<'a> {
     agents: &'a [AgentFailure],
 }
 
+/// Passes `outcome` on, after printing it as one line of JSON if it is a failure and that is `wanted`.
+pub(crate) fn shown<T>(outcome: anyhow::Result<T>, wanted: bool) -> anyhow::Result<T> {
+    if let (Err(error), true) = (&outcome, wanted) {
+        output::json(&FailureJson::new(error))?;
+    }
+    outcome
+}
+
 impl<'a> FailureJson<'a> {
-    pub(crate) fn new(error: &'a anyhow::Error) -> Self {
+    fn new(error: &'a anyhow::Error) -> Self {
         let refusal = error.downcast_ref();
         let (status, reason) = match refusal {
             Some(refusal) => of_refusal(refusal),
@@ -48,7 +57,10 @@ fn of_refusal(refusal: &ReadError) -> (&'static str, &'static str) {
         ReadError::NoView { reason, .. } => ("no_view", reason.code()),
         ReadError::Disputed(_) => ("disputed", "disputed"),
         ReadError::BadEvidence(_) | ReadError::BadAnswer(_) => ("invalid_proof", "invalid_proof"),
-        ReadError::OutOfScope(_) => ("out_of_scope", "out_of_scope"),
+        ReadError::OutOfScope(_) | ReadError::Query(InvalidQuery::OutOfScope) => {
+            ("out_of_scope", "out_of_scope")
+        }
+        ReadError::Query(InvalidQuery::Unordered(_)) => ("error", "unordered"),
         ReadError::ForeignBoard(_) => ("error", "foreign_board"),
         ReadError::Ethereum(_) => ("error", "ethereum"),
         ReadError::StatePruned { .. } => ("error", "state_pruned"),
@@ -64,6 +76,8 @@ fn of_agents(agents: &[AgentFailure]) -> &'static str {
         "unauthenticated"
     } else if all(&[AgentFault::Unauthenticated, AgentFault::Forbidden]) {
         "forbidden"
+    } else if all(&[AgentFault::Unauthenticated, AgentFault::Forbidden, AgentFault::TooLarge]) {
+        "too_large"
     } else {
         "no_agent"
     }

@@ -8,6 +8,7 @@ use clap::Args;
 use porthole_ledger::Files;
 use porthole_proof::{KeyRange, LedgerId, Parameters, Scheme, Secret};
 use porthole_store::{Error, Store, read_secret};
+use porthole_wallet::sharing::new_secret;
 use serde::Serialize;
 
 use crate::key_range::key_range;
@@ -41,8 +42,23 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub(crate) fn open(&self) -> Result<(Files, Parameters, Option<Secret>)> {
+        self.open_with(None)
+    }
+
+    /// Makes a secret if the flags call for one and give none.
+    pub(crate) fn open_for_sandbox(&self) -> Result<(Files, Parameters, Option<Secret>)> {
+        let is_new = self.scheme == Some(Scheme::OrderedSha256) && self.trust.is_none();
+        match self.open_with(is_new.then(new_secret))? {
+            (_, parameters, None) if parameters.secret_hash().is_some() => {
+                Err(explain(Error::NoSecret))
+            }
+            opened => Ok(opened),
+        }
+    }
+
+    fn open_with(&self, default: Option<Secret>) -> Result<(Files, Parameters, Option<Secret>)> {
         let files = Files::open(&self.blocks)?;
-        let secret = self.secret_file.as_deref().map(read_secret).transpose()?;
+        let secret = self.secret_file.as_deref().map(read_secret).transpose()?.or(default);
         let parameters = match &self.trust {
             Some(path) => crate::connect::load_trust(path)?.parameters,
             None => self.parameters_from_flags(files.ledger().clone(), secret.as_ref())?,

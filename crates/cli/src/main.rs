@@ -1,5 +1,6 @@
 //! The `porthole` command.
 
+mod bounds;
 mod commands;
 mod connect;
 #[cfg(test)]
@@ -11,12 +12,16 @@ mod flags;
 mod help;
 mod key_range;
 mod ledger_files;
+mod listing;
 mod loading;
+mod lookup;
 mod member;
 mod member_names;
 mod output;
+mod proven;
 mod report;
 mod save;
+mod saved;
 mod signals;
 mod subject;
 

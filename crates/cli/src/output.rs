@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use console::measure_text_width;
-use porthole_files::{printable_json, quoted};
-use porthole_proof::Address;
+use porthole_files::{printable, printable_json, quoted};
+use porthole_proof::{Address, hex};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serde::Serialize;
 
@@ -113,6 +113,21 @@ pub(crate) fn address(address: &Address) -> String {
         return format!("key {} in {}", quoted(key), quoted(namespace));
     }
     address.to_string()
+}
+
+/// A key of a listing, in quotes. A composite key is its object type and its attributes in brackets,
+/// and any other that is not text is in hex.
+pub(crate) fn key(key: &[u8]) -> String {
+    let Ok(text) = str::from_utf8(key) else { return format!("0x{}", hex::encode(key)) };
+    match text.strip_prefix('\0').and_then(|parts| parts.strip_suffix('\0')) {
+        Some(parts) => format!("[{}]", Vec::from_iter(parts.split('\0').map(quoted)).join(", ")),
+        None => quoted(text),
+    }
+}
+
+/// A value on one line. No text is shown with a backslash before an `x`, so hex is told apart by that.
+pub(crate) fn value(value: &[u8]) -> String {
+    str::from_utf8(value).map_or_else(|_| format!("\\x{}", hex::encode(value)), printable)
 }
 
 /// Such as `3m 20s`: the two largest units.

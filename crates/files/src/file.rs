@@ -21,20 +21,28 @@ impl FileError {
 
 /// Reads a UTF-8 or UTF-16 file of at most `limit` bytes, without its byte-order mark.
 pub fn read_text(path: &Path, limit: usize) -> Result<String, FileError> {
-    let too_large = || FileError::new(path, format!("is larger than the limit of {limit} bytes"));
     let file = File::open(path).map_err(|error| FileError::new(path, error))?;
     if file.metadata().is_ok_and(|metadata| metadata.len() > limit as u64) {
-        return Err(too_large());
+        return Err(too_large(path, limit));
     }
     // A pipe reports no length, so the read is bounded too.
+    read_text_from(file, path, limit)
+}
+
+/// [`read_text`], for a file that is open already.
+pub fn read_text_from(file: impl Read, path: &Path, limit: usize) -> Result<String, FileError> {
     let mut bytes = Vec::new();
     file.take(limit as u64 + 1)
         .read_to_end(&mut bytes)
         .map_err(|error| FileError::new(path, error))?;
     if bytes.len() > limit {
-        return Err(too_large());
+        return Err(too_large(path, limit));
     }
     decode(bytes).map_err(|cause| FileError::new(path, cause))
+}
+
+fn too_large(path: &Path, limit: usize) -> FileError {
+    FileError::new(path, format!("is larger than the limit of {limit} bytes"))
 }
 
 /// Decodes UTF-8, or UTF-16 of either byte order, and drops the byte-order mark.

@@ -11,7 +11,7 @@ mod visible;
 mod wildcard;
 mod write;
 
-pub use file::{FileError, beside, decode, read_text};
+pub use file::{FileError, beside, decode, read_text, read_text_from};
 pub use printable::{excerpt, printable, printable_excerpt, printable_json, quoted};
 pub use settings::{check_format, parse_toml, read_toml};
 pub use wildcard::{RangeSyntax, wildcard_warning};

@@ -33,13 +33,13 @@ pub(crate) struct Devnet {
 
 impl Devnet {
     pub(super) async fn run(self) -> Result<()> {
-        let (mut files, parameters, _) = self.ledger.open()?;
+        let (mut files, parameters, secret) = self.ledger.open_for_sandbox()?;
         let height = files.try_fold(0, |height, block| block.map(|_| height + 1))?;
         clear(&self.dir).with_context(|| self.dir.display().to_string())?;
 
         let interrupted = interruption()?;
         tokio::pin!(interrupted);
-        let plan = self.plan(parameters)?;
+        let plan = Plan { secret, ..self.plan(parameters)? };
         let mut sandbox = tokio::select! {
             sandbox = Sandbox::deploy(&plan) => sandbox?,
             () = &mut interrupted => return Ok(()),

@@ -1,20 +1,24 @@
 //! `porthole get`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
+use porthole_client::Policy;
 
 use crate::exit::Exit;
 use crate::flags::PolicyFlags;
-use crate::report::{Proven, Report};
-use crate::subject::Subject;
-use crate::{connect, save};
+use crate::proven::Proven;
+use crate::report::Report;
+use crate::subject::{Subject, namespace_needs_key};
+use crate::{connect, failure_json, save};
 
 #[derive(Args)]
 #[command(
     mut_group("subject", |group| group.required(true)),
+    group = namespace_needs_key(),
     override_usage = "porthole get --trust <FILE> <NAMESPACE> (<KEY> | --key-hex <HEX>) [OPTIONS]\n       \
+                      porthole get --trust <FILE> <NAMESPACE> (--composite <TYPE> [ATTRIBUTE]... | --keys <KEY>...) [OPTIONS]\n       \
                       porthole get --trust <FILE> (--member <MSP_ID> | --policy <PATH> | --transaction <ID>) [OPTIONS]",
 )]
 pub(crate) struct Get {
@@ -28,30 +32,32 @@ pub(crate) struct Get {
     save: Option<PathBuf>,
     #[command(flatten)]
     view: PolicyFlags,
+    /// Read under the view at this height of the ledger, and not the newest
+    #[arg(long, value_name = "H")]
+    height: Option<u64>,
     #[command(flatten)]
     report: Report,
 }
 
 impl Get {
     pub(super) async fn run(self) -> Result<Exit> {
-        self.report.conclude(self.prove().await)
+        failure_json::shown(self.read().await, self.report.json)
     }
 
-    async fn prove(&self) -> Result<Proven> {
-        let address =
-            self.subject.address().context("name a key, a member, a policy or a transaction")?;
+    async fn read(&self) -> Result<Exit> {
+        let query =
+            self.subject.query()?.context("name a key, a member, a policy or a transaction")?;
+        self.report.check_fits(&query)?;
         let trust = connect::load_trust(&self.trust)?;
         if let Some(path) = &self.save {
-            let of_agents =
-                trust.agents.iter().flat_map(|agent| [&agent.token_file, &agent.ca_file]);
-            let named = of_agents.chain([&self.report.expect_file]).flatten();
-            save::check(path, named.chain([&self.trust]).map(Path::new))?;
+            save::check(path, &trust, &[Some(&self.trust), self.report.expect_file.as_deref()])?;
         }
-        let policy = self.report.policy(&self.view);
-        let verified = connect::client(trust)?.read(&address.into(), &policy).await?;
+        let policy =
+            self.height.into_iter().fold(self.report.policy(&self.view), Policy::at_height);
+        let verified = connect::client(trust)?.read(&query, &policy).await?;
         if let Some(path) = &self.save {
             save::write(path, &verified.evidence)?;
         }
-        Ok(Proven::OnBoard(verified))
+        self.report.print(&Proven::OnBoard(verified))
     }
 }

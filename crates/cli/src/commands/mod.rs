@@ -9,6 +9,9 @@ mod digest;
 mod dispute;
 mod facts;
 mod get;
+mod history;
+mod list;
+mod secret;
 mod trust;
 mod verify;
 
@@ -34,9 +37,16 @@ pub(crate) enum Command {
     /// Read a value, or its absence, with a proof that is checked against the board
     #[command(after_help = crate::report::EXIT_HELP)]
     Get(get::Get),
-    /// Check a saved proof against the board, or offline against a digest
+    /// List a range of keys, with a proof that none is missing; it takes the ordered scheme
+    #[command(after_help = list::EXIT_HELP)]
+    List(list::List),
+    /// Read a value under each view of a span of heights
+    #[command(after_help = list::EXIT_HELP)]
+    History(history::History),
+    /// Check a saved proof or listing against the board, or offline against a digest
     ///
-    /// Whoever made the proof chose its address. Name one as for `get`, and no other will pass.
+    /// Whoever made the file chose what it is about. Name that as for `get` or `list`, and nothing
+    /// else will pass.
     #[command(after_help = crate::report::EXIT_HELP)]
     Verify(verify::Verify),
     /// Show recent views, who endorsed them, and disputes
@@ -56,6 +66,9 @@ pub(crate) enum Command {
     /// Check, write or upgrade a trust file
     #[command(subcommand)]
     Trust(trust::TrustFile),
+    /// Make, share and check the members' secret, for the ordered scheme
+    #[command(subcommand)]
+    Secret(secret::SecretCommand),
     /// Compute a ledger's digests from its files
     Digest(digest::Digest),
     /// List a ledger's facts from its files, as JSON Lines sorted by kind and then address
@@ -73,6 +86,8 @@ impl Command {
     pub(crate) async fn run(self) -> Result<Exit> {
         match self {
             Self::Get(command) => return command.run().await,
+            Self::List(command) => command.run().await?,
+            Self::History(command) => output::while_read(command.run()).await?,
             Self::Verify(command) => return command.run().await,
             Self::Board(command) => output::while_read(command.run()).await?,
             Self::Devnet(command) => command.run().await?,
@@ -81,6 +96,7 @@ impl Command {
             Self::Committee(command) => command.run().await?,
             Self::Dispute(command) => command.run().await?,
             Self::Trust(command) => command.run().await?,
+            Self::Secret(command) => command.run().await?,
             Self::Digest(command) => command.run()?,
             Self::Facts(command) => command.run()?,
             Self::Parameters(ledger) => ledger.print_parameters()?,

@@ -1,19 +1,22 @@
 //! `porthole verify`
 
-use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
-use porthole_files::{excerpt, read_text};
-use porthole_proof::{Evidence, Hash, MAX_PROOF_BYTES, Query};
+use porthole_client::{Client, NoView, ReadError};
+use porthole_files::excerpt;
+use porthole_proof::{Evidence, Hash, Listing, Query, StateRange};
 
-use crate::connect;
-use crate::exit::{Exit, NotAProof};
+use crate::bounds::Bounds;
+use crate::exit::{Exit, Misuse, NotAProof};
 use crate::flags::PolicyFlags;
-use crate::output;
-use crate::report::{Proven, Report};
+use crate::listing::ListingPrinter;
+use crate::proven::Proven;
+use crate::report::Report;
+use crate::saved::{Saved, SavedPages};
 use crate::subject::Subject;
+use crate::{connect, failure_json, output};
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("against").required(true).args(["trust", "digest"]))]
@@ -24,7 +27,7 @@ pub(crate) struct Verify {
     /// Check offline against this digest
     #[arg(long, value_name = "HEX", conflicts_with_all = ["PolicyFlags", "newest", "calldata"])]
     digest: Option<Hash>,
-    /// The proof, as `porthole get --save` wrote it
+    /// The proof or listing, as --save wrote it
     proof: PathBuf,
     #[command(flatten)]
     subject: Subject,
@@ -32,51 +35,156 @@ pub(crate) struct Verify {
     #[arg(long)]
     newest: bool,
     #[command(flatten)]
+    bounds: Bounds,
+    #[command(flatten)]
     view: PolicyFlags,
     #[command(flatten)]
     report: Report,
 }
 
-fn invalid(cause: impl ToString) -> NotAProof {
-    NotAProof(cause.to_string())
-}
-
 impl Verify {
     pub(super) async fn run(self) -> Result<Exit> {
-        self.report.conclude(self.prove().await)
+        failure_json::shown(self.verify().await, self.report.json)
     }
 
-    async fn prove(&self) -> Result<Proven> {
-        // A wrong path is not an invalid proof, which has an exit status of its own.
-        let metadata =
-            fs::metadata(&self.proof).with_context(|| self.proof.display().to_string())?;
-        ensure!(!metadata.is_dir(), "{}: is a folder", self.proof.display());
-        let json = read_text(&self.proof, MAX_PROOF_BYTES).map_err(invalid)?;
-        let proof = Evidence::from_json(&json).map_err(invalid)?;
-        let (Evidence::Open(_) | Evidence::Hiding(_), Query::Address(address)) =
-            (&proof, proof.query())
-        else {
-            return Err(invalid("this command reads proofs of formats 1 and 2").into());
+    async fn verify(&self) -> Result<Exit> {
+        let (first, rest) = match Saved::open(&self.proof)? {
+            Saved::Proof(proof) => (*proof, None),
+            Saved::Listing(mut pages) => (pages.next()?.context("it has no pages")?, Some(pages)),
         };
-        if let Some(wanted) = self.subject.address().filter(|wanted| *wanted != address) {
-            let found = excerpt(&output::address(&address));
-            let wanted = output::address(&wanted);
-            return Err(invalid(format!("it is about {found}, not {wanted}")).into());
+        let query = first.query();
+        match query.range() {
+            Some(range) => {
+                self.check_is_named(&range.clone().into())?;
+                self.listing(range, first, rest).await.map(|()| Exit::Success)
+            }
+            None => {
+                ensure!(rest.is_none(), NotAProof::of("an array must hold the pages of a listing"));
+                self.check_is_named(&query)?;
+                self.addresses(first).await
+            }
         }
+    }
 
+    /// Refuses a proof about anything but what the arguments name, if they name anything.
+    fn check_is_named(&self, found: &Query) -> Result<()> {
+        let Subject { namespace, composite, .. } = &self.subject;
+        // A namespace, alone or with --composite, names whichever kind of thing the file holds.
+        let is_range = found.range().is_some() || self.bounds.are_given();
+        let wanted = match namespace {
+            Some(namespace) if is_range && !self.subject.is_more_than_a_range() => {
+                Some(self.bounds.range(namespace, composite)?.into())
+            }
+            _ => {
+                ensure!(!self.bounds.are_given(), Misuse::of("name keys or a range, and not both"));
+                self.subject.query()?
+            }
+        };
+        if let Some(wanted) = wanted.filter(|wanted| !is_same(wanted, found)) {
+            let (found, wanted) = (excerpt(&describe(found)), describe(&wanted));
+            return Err(NotAProof(format!("it is about {found}, not {wanted}")).into());
+        }
+        self.report.check_fits(found)
+    }
+
+    async fn addresses(&self, evidence: Evidence) -> Result<Exit> {
+        let proven = match self.digest {
+            Some(digest) => {
+                let rows = evidence.verify(&evidence.query(), &digest).map_err(NotAProof::of)?;
+                Proven::Offline { evidence, rows, digest }
+            }
+            None => {
+                let policy = self.report.policy(&self.view);
+                Proven::OnBoard(self.client()?.check(evidence, &policy).await?)
+            }
+        };
+        self.check_is_newest(&proven)?;
+        let exit = self.report.print(&proven)?;
+        proven.warn_if_superseded();
+        Ok(exit)
+    }
+
+    async fn listing(
+        &self,
+        range: &StateRange,
+        first: Evidence,
+        rest: Option<SavedPages>,
+    ) -> Result<()> {
         if let Some(digest) = self.digest {
-            proof.verify(&address.into(), &digest).map_err(invalid)?;
-            return Ok(Proven::Offline(proof, digest));
+            let mut listing = Listing::new(range.clone(), digest);
+            return self.print_pages(range, first, rest, |evidence| {
+                let rows = listing.accept(&evidence).map_err(NotAProof::of)?;
+                Ok((Proven::Offline { evidence, rows, digest }, listing.is_complete()))
+            });
         }
-        let trust = connect::load_trust(self.trust.as_ref().context("give --trust or --digest")?)?;
-        let answer = connect::client(trust)?.check(proof, &self.report.policy(&self.view)).await?;
-        if let (Some(newest), true) = (answer.superseded_at, self.newest) {
-            let height = answer.view.height;
-            return Err(invalid(format!(
+        let (client, policy) = (self.client()?, self.view.policy().at_height(first.height()));
+        let mut pages = client.list(range.clone(), &policy).await.map_err(blame_the_file)?;
+        self.print_pages(range, first, rest, |evidence| {
+            Ok((Proven::OnBoard(pages.accept(evidence)?), pages.is_complete()))
+        })
+    }
+
+    /// `accept` verifies the next page, and says whether it was the last.
+    fn print_pages(
+        &self,
+        range: &StateRange,
+        first: Evidence,
+        mut rest: Option<SavedPages>,
+        mut accept: impl FnMut(Evidence) -> Result<(Proven, bool)>,
+    ) -> Result<()> {
+        let (page, mut is_complete) = accept(first)?;
+        self.check_is_newest(&page)?;
+        page.warn_if_superseded();
+        let mut printer = ListingPrinter::new(self.report.json)?;
+        printer.page(page)?;
+        while let Some(evidence) = rest.as_mut().map_or(Ok(None), SavedPages::next)? {
+            let (page, is_last) = accept(evidence)?;
+            printer.page(page)?;
+            is_complete = is_last;
+        }
+        ensure!(is_complete, NotAProof::of("the listing stops before the end of its range"));
+        printer.complete(range)
+    }
+
+    fn client(&self) -> Result<Client> {
+        connect::client(connect::load_trust(
+            self.trust.as_ref().context("give --trust or --digest")?,
+        )?)
+    }
+
+    fn check_is_newest(&self, proven: &Proven) -> Result<(), NotAProof> {
+        let height = proven.evidence().height();
+        match proven.answer().and_then(|answer| answer.superseded_at).filter(|_| self.newest) {
+            Some(newest) => Err(NotAProof(format!(
                 "it is for height {height}, and the newest view is at {newest}"
-            ))
-            .into());
+            ))),
+            None => Ok(()),
         }
-        Ok(Proven::OnBoard(answer))
+    }
+}
+
+/// Several keys may be named in any order.
+fn is_same(wanted: &Query, found: &Query) -> bool {
+    let (wanted_keys, found_keys) = (wanted.addresses(), found.addresses());
+    wanted.range() == found.range()
+        && wanted_keys.len() == found_keys.len()
+        && wanted_keys.iter().all(|address| found_keys.contains(address))
+}
+
+fn describe(query: &Query) -> String {
+    match query.addresses() {
+        [] => query.to_string(),
+        addresses => Vec::from_iter(addresses.iter().map(output::address)).join(", "),
+    }
+}
+
+/// The range and the height came from the file, so no argument or wait can mend them.
+fn blame_the_file(error: ReadError) -> anyhow::Error {
+    match error {
+        ReadError::Query(cause) => NotAProof::of(cause).into(),
+        ReadError::NoView { reason: NoView::NoneAtHeight { height, .. }, .. } => {
+            NotAProof(format!("the board's current segment has no view at height {height}")).into()
+        }
+        error => error.into(),
     }
 }

@@ -10,6 +10,7 @@ use porthole_devnet::{Plan, Sandbox};
 use porthole_proof::{Hash, Parameters};
 use porthole_scenarios::{JsonLedger, Porthole, Proxy, Run, parameters, rogue};
 use porthole_wallet::Key;
+use porthole_wallet::sharing::new_secret;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -105,6 +106,25 @@ impl Net {
         Ok(Self { sandbox, ledger, workspace })
     }
 
+    /// A board on the ordered scheme.
+    pub(crate) async fn ordered(height: u64, members: u8) -> Result<Self> {
+        Self::deploy(height, |plan| {
+            let secret = new_secret();
+            plan.parameters = Parameters::ordered(plan.parameters.ledger().clone(), secret.hash());
+            (plan.members, plan.secret) = (members, Some(secret));
+        })
+        .await
+    }
+
+    /// Adds one block that sets each key to its own name, and waits until all have endorsed it.
+    pub(crate) async fn put(
+        &mut self,
+        keys: impl IntoIterator<Item = impl ToString>,
+    ) -> Result<()> {
+        self.ledger.append(keys.into_iter().map(|key| (key.to_string(), Some(key.to_string()))))?;
+        self.grow_to(0).await
+    }
+
     /// A committee of one, whose agent has yet to start.
     pub(crate) async fn alone(height: u64) -> Result<Self> {
         Self::deploy(height, |plan| plan.members = 1).await
@@ -149,10 +169,12 @@ impl Net {
     }
 
     pub(crate) async fn true_digest(&self, height: u64) -> Result<Hash> {
-        let line = self
-            .workspace
-            .json(0, &format!("digest --blocks ledger.jsonl --height {height}"))
-            .await?;
+        let scheme = match self.sandbox.trust.parameters.secret_hash() {
+            Some(_) => "--scheme ordered-sha256 --secret-file Org1MSP/ledger.secret",
+            None => "",
+        };
+        let digest = format!("digest --blocks ledger.jsonl --height {height} {scheme}");
+        let line = self.workspace.json(0, &digest).await?;
         Ok(line["digest"].as_str().context("no digest")?.parse()?)
     }
 

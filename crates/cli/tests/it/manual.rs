@@ -19,10 +19,14 @@ async fn the_examples_that_use_the_sandbox_run_as_written() -> Result<()> {
     let devnet =
         pages[0].commands("porthole devnet").next().context("the README starts no sandbox")?;
     let _devnet = Devnet::start(&workspace, devnet).await?;
+    let ordered = page("ordered.md")?;
+    let ordered = ordered.commands("porthole devnet").next().context("no ordered sandbox")?;
+    let _ordered = Devnet::start(&workspace, ordered).await?;
 
     let lines = pages.iter().flat_map(|page| page.commands("porthole"));
-    let lines: Vec<_> =
-        lines.filter(|line| line.contains("sandbox/") || line.contains("proof.json")).collect();
+    let lines: Vec<_> = lines
+        .filter(|line| ["sandbox/", "ordered/", "proof.json"].iter().any(|it| line.contains(it)))
+        .collect();
     assert!(lines.len() > 15, "{lines:?}");
     for line in lines {
         let (arguments, comment) = line.split_once('#').unwrap_or((line, ""));
@@ -84,8 +88,9 @@ fn the_trust_file_on_the_reading_page_opens() -> Result<()> {
 
 #[test]
 fn every_make_target_that_is_named_exists() -> Result<()> {
-    let files = ["Makefile", "contracts.mk", "fabric.mk", "networks.mk", "fuzz/fuzz.mk"]
-        .map(|file| fs::read_to_string(repository(file)));
+    let files =
+        ["Makefile", "bench.mk", "contracts.mk", "fabric.mk", "networks.mk", "fuzz/fuzz.mk"]
+            .map(|file| fs::read_to_string(repository(file)));
     let makefiles = files.into_iter().collect::<Result<String, _>>()?;
     for page in pages()? {
         for command in page.commands("make").chain(page.text.split("`make ").skip(1)) {

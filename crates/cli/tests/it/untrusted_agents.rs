@@ -122,6 +122,11 @@ async fn silent_agents_are_overtaken_and_an_agent_with_only_v1_is_understood() -
     let answer = net.sandbox.client()?.read(&JsonLedger::address("nobody").into(), &policy).await?;
     let reasons: Vec<_> = answer.passed_over.iter().map(|failure| failure.reason).collect();
     assert_eq!((answer.fact(), reasons), (None, vec![AgentFault::Unreachable; 2]));
+
+    net.sandbox.trust.agents.drain(..2);
+    let several = Query::from(["nobody", "acct-3"].map(JsonLedger::address).to_vec());
+    let rows = net.sandbox.client()?.read(&several, &Policy::default()).await?.rows;
+    assert_eq!(Vec::from_iter(rows.into_iter().map(|row| row.fact.value)), [b"3"]);
     Ok(())
 }
 

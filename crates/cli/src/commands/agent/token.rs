@@ -21,7 +21,10 @@ pub(crate) struct NewToken {
     /// Grant this namespace's state, or its keys with this prefix; repeatable [default: nothing]
     #[arg(long, value_name = "NAMESPACE[:PREFIX]", value_parser = key_range)]
     allow: Vec<KeyRange>,
-    /// Give proofs of absence in the open form, which release 1 and `Client::get` need
+    /// Grant the composite keys of this object type, with these first attributes
+    #[arg(long, value_names = ["NAMESPACE", "TYPE", "ATTRIBUTE"], num_args = 2.., action = clap::ArgAction::Set)]
+    allow_composite: Vec<String>,
+    /// Give RSA proofs of absence in the open form, which release 1 and `Client::get` need
     ///
     /// They let the client test which keys exist anywhere in the ledger, whatever it is granted.
     #[arg(long)]
@@ -30,7 +33,14 @@ pub(crate) struct NewToken {
 
 impl NewToken {
     pub(super) fn run(self) -> Result<()> {
-        let allow = toml::Value::Array(self.allow.iter().map(rule).collect::<Result<_>>()?);
+        let mut rules = self.allow.iter().map(rule).collect::<Result<Vec<_>>>()?;
+        if let [namespace, parts @ ..] = &self.allow_composite[..] {
+            let (namespace, parts) = (namespace.clone(), parts.to_vec());
+            rules.push(
+                toml::toml! { kind = "state" namespace = namespace composite = parts }.into(),
+            );
+        }
+        let allow = toml::Value::Array(rules);
         let token = random_token();
         write_secret(&self.out, &format!("{}\n", token.expose()))?;
         let file = self.out.display();
