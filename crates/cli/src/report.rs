@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use porthole_client::{Policy, Verified};
-use porthole_proof::{Address, Hash, Query, hex};
+use porthole_proof::{Address, Hash, Query, Scheme, hex};
 
 use crate::exit::{Exit, Misuse};
 use crate::failure_json::ValueMismatch;
@@ -69,6 +69,11 @@ impl Report {
         } else if let Some(calldata) = proven.answer().and_then(Verified::calldata) {
             output::line(format_args!("0x{}", hex::encode(calldata)))?;
         } else {
+            ensure!(
+                proven.evidence().parameters().scheme() == Scheme::Rsa2048Sha256,
+                "the key is proven absent, but the proof opens a neighbouring row, which a contract \
+                 cannot take: ask for this key alone, or ask another agent"
+            );
             output::note(
                 "proven absent: on the RSA scheme, the Solidity library checks only presence",
             );

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use porthole_board::chained::presence_calldata;
+use porthole_board::chained::{evidence_calldata, presence_calldata};
 use porthole_proof::{Evidence, Fact, Hash, Proof, Row};
 
 use crate::failure::AgentFailure;
@@ -110,9 +110,10 @@ impl Verified {
     }
 
     /// `abi.encode` of the proof that the Solidity library `LedgerFacts` takes. `None` for what it
-    /// cannot check: several addresses, a range, or absence under the RSA scheme.
+    /// cannot check: several addresses, a range, absence under the RSA scheme, or absence from a
+    /// tree that shows a neighbour's whole row, as no honest agent's answer for one address does.
     pub fn calldata(&self) -> Option<Vec<u8>> {
-        porthole_board::chained::evidence_calldata(&self.evidence, self.view.index)
+        evidence_calldata(&self.evidence, self.view.index)
     }
 
     /// `None` if the evidence is of a form that an [`Answer`] cannot hold.
