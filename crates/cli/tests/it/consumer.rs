@@ -113,6 +113,14 @@ async fn under_the_ordered_scheme_it_pays_for_a_recorded_trade_and_refunds_a_del
     let absent = calldata(&workspace, 3, &format!("{get} trade-0016 --save gone.json")).await?;
     assert_eq!(calldata(&workspace, 3, "verify --trust trust.toml gone.json").await?, absent);
 
+    // The tree for two keys proves the same absence, in a shape that has no flat form.
+    workspace.run(3, &format!("{get} --keys trade-0015 trade-0016 --save both.json")).await?;
+    let mut wide: Value = workspace.read("both.json")?.parse()?;
+    wide["query"] = workspace.read("gone.json")?.parse::<Value>()?["query"].take();
+    workspace.write("wide.json", wide.to_string())?;
+    workspace.run(3, "verify --trust trust.toml wide.json").await?;
+    workspace.refuses(1, "verify --trust trust.toml wide.json --calldata", "cannot take").await?;
+
     let record = recorded_value_hash(&trade, "trade-0001")?;
     let mut shipped = Escrow::open(&sandbox, "trade", "trade-0001", record).await?;
     shipped.refuses::<refundAbsentCall>(&absent).await?;
