@@ -1,5 +1,6 @@
 //! The scheme's hashes. Each kind of preimage has its own first byte and one length, so none can be
 //! passed off as another.
+#![cfg_attr(not(feature = "prover"), allow(unreachable_pub, reason = "`prover` exports the tags"))]
 
 use sha2::{Digest, Sha256};
 

@@ -3,6 +3,8 @@
 use porthole_accumulator::{Accumulator, ELEMENT_BYTES, HidingWitness};
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "prover")]
+use super::proof::{Absence, Proof};
 use super::tree;
 use super::written::{Place, Written};
 use crate::hash::Hash;
@@ -73,14 +75,14 @@ impl HidingAbsence {
 
     /// Masks `absence`, which is the claim of `proof`.
     #[cfg(feature = "prover")]
-    pub(crate) fn new(proof: &super::Proof, absence: &super::Absence) -> Result<Self, CannotHide> {
+    pub(crate) fn new(proof: &Proof, absence: &Absence) -> Result<Self, CannotHide> {
         let place = proof.place()?;
         let address_hash = place.address_hash()?;
         let (addresses, open) = absence.numbers()?;
         let digest = place.digest(leaf(&absence.facts_hash, &addresses))?;
         let hidden = HidingWitness::new(&open, &addresses, &address_hash.0, &digest.0)?;
         let (challenge, coefficient, witness) = hidden.to_parts();
-        let super::Absence { addresses, facts_hash, .. } = *absence;
+        let Absence { addresses, facts_hash, .. } = *absence;
         let masked = Masked { addresses, challenge, coefficient, witness, facts_hash };
         Ok(Self(Written {
             format: Self::FORMAT,
