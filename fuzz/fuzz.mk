@@ -1,7 +1,7 @@
 # Included by the root Makefile. `make fuzz-block FUZZ_SECONDS=20` runs one target briefly.
 
 FUZZ_SECONDS ?= 600
-FUZZ_TARGETS := $(addprefix fuzz-,block block_file json_lines proof)
+FUZZ_TARGETS := $(addprefix fuzz-,block block_file json_lines ordered proof)
 FUZZ_RECORDINGS := $(addprefix fuzz-seed-,edge trade)
 FUZZ_MAX_BYTES := 131072
 # The limit on one allocation is in src/lib.rs. The parsers are safe Rust, so a sanitizer would
@@ -25,6 +25,7 @@ fuzz-seed: $(FUZZ_RECORDINGS)
 	iconv -f UTF-8 -t UTF-16 fuzz/seeds/ledger.jsonl > fuzz/corpus/json_lines/utf-16
 	cp fixtures/proofs/*.json fuzz/corpus/proof/
 	cp fixtures/hiding/absent-state.json fuzz/corpus/proof/hiding.json
+	cp fixtures/several.json fixtures/ordered/page.json fuzz/corpus/proof/
 
 # libFuzzer reads a corpus's subfolders too, which keeps the recordings' block names apart.
 $(FUZZ_RECORDINGS): fuzz-seed-%:
