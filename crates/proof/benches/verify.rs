@@ -1,5 +1,5 @@
-//! The time to parse and verify a saved proof. `cargo bench -p porthole-proof` measures pure Rust,
-//! and with `--features prover` GMP and the hiding of a proof.
+//! The time to parse and verify a saved proof. `cargo bench -p porthole-proof --bench verify` measures
+//! pure Rust, and with `--features prover` GMP and the hiding of a proof.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};

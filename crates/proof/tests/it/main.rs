@@ -5,6 +5,7 @@ mod fixtures;
 mod hiding;
 mod light;
 mod masking;
+mod memory;
 mod ordered;
 mod parameters;
 mod reference;
@@ -12,6 +13,7 @@ mod sample;
 mod saved_proofs;
 #[cfg(feature = "prover")]
 mod secrecy;
+mod several;
 mod shapes;
 mod soundness;
 mod vectors;

@@ -26,6 +26,12 @@ pub(super) fn fact(value: impl Into<Vec<u8>>, block: u64, tx: u32) -> Fact {
     Fact { value: value.into(), block, tx, tx_id: String::new() }
 }
 
+/// A ledger in which each address holds something of its own.
+pub(super) fn holding(addresses: impl IntoIterator<Item = Address>) -> Model {
+    let facts = addresses.into_iter().zip(0..).map(|(at, tx)| (at, fact(format!("v{tx}"), 7, tx)));
+    Model::new(parameters(), facts.collect())
+}
+
 /// With no `tail`, its address has exactly 128 bytes.
 pub(super) fn long(tail: &str) -> Address {
     Address::state("docs", "d".repeat(121) + tail)

@@ -61,6 +61,13 @@ fn the_proofs_hold() {
     fixtures::assert_holds("ordered/proofs.json", &proofs);
 }
 
+#[test]
+fn the_page_that_the_format_page_takes_apart_holds() {
+    let model = ledgers::holding([1, 2, 3].map(account));
+    let (pages, _) = ledgers::list(&model, &accounts(), 2, Model::honest);
+    fixtures::assert_holds("ordered/page.json", &pages[1]);
+}
+
 fn view(name: &str, model: &Model) -> Value {
     let fact = |(at, fact): (&Address, &Fact)| {
         let encoded = ordered::address_bytes(at);
