@@ -148,6 +148,7 @@ impl Config {
         settings.api.resolve_paths(path);
         let trust = Trust::load(&beside(path, &settings.trust));
         let trust = trust.map_err(|error| FileError::new(path, format!("`trust`: {error}")))?;
+        settings.api.check_rules(&trust.parameters).map_err(|cause| FileError::new(path, cause))?;
         Ok(Self { path: path.to_owned(), trust, settings })
     }
 

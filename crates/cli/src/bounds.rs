@@ -1,6 +1,6 @@
 //! The flags that narrow a namespace to a range of its keys.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
 use porthole_proof::StateRange;
 
@@ -42,7 +42,13 @@ impl Bounds {
             [] => StateRange::prefix(namespace, prefix.unwrap_or_default()),
         };
         // As in Fabric, an empty end is no end.
-        Ok(whole.between(from.unwrap_or_default(), to.filter(|to| !to.is_empty())))
+        let range = whole.between(from.unwrap_or_default(), to.filter(|to| !to.is_empty()));
+        let is_possible = range.to.as_ref().is_none_or(|to| range.from < *to);
+        ensure!(
+            is_possible,
+            Misuse::of("the range is empty: no key could be within all those bounds")
+        );
+        Ok(range)
     }
 
     pub(crate) fn are_given(&self) -> bool {

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use porthole_files::excerpt;
 use porthole_proof::{Address, Fact, Row, StateRange, hex};
 use serde::Serialize;
 
@@ -60,7 +59,7 @@ impl ListingPrinter {
             return Ok(output::json(&CompleteJson { status: "complete", rows, view, range })?);
         }
         let count = if rows == 1 { "1 row".to_owned() } else { format!("{rows} rows") };
-        let summary = ["complete".to_owned(), format!("{count}: {}", excerpt(&range.to_string()))];
+        let summary = ["complete".to_owned(), format!("{count}: {range}")];
         Ok(output::table([summary].into_iter().chain(page.view_lines()))?)
     }
 

@@ -48,10 +48,13 @@ impl Report {
 
     /// Refuses flags that are about one value, unless `query` is.
     pub(crate) fn check_fits(&self, query: &Query) -> Result<()> {
-        let is_about_one = self.raw || self.calldata || self.expect_file.is_some();
+        let needs_one = self.raw || self.expect_file.is_some();
+        let is_one = query.addresses().len() == 1;
+        ensure!(is_one || !needs_one, Misuse::of("--raw and --expect-file are for one key"));
+        let is_plain = matches!(query, Query::Address(_));
         ensure!(
-            matches!(query, Query::Address(_)) || !is_about_one,
-            Misuse::of("--raw, --calldata and --expect-file are for one key")
+            is_plain || !self.calldata,
+            Misuse::of("--calldata is for one key, without --keys")
         );
         Ok(())
     }

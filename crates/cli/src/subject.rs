@@ -25,7 +25,7 @@ pub(crate) struct Subject {
     #[arg(long, value_name = "HEX")]
     key_hex: Option<HexBytes>,
     /// A composite key: its object type, and then its attributes
-    #[arg(long, value_names = ["TYPE", "ATTRIBUTE"], num_args = 1.., action = clap::ArgAction::Set)]
+    #[arg(long, value_names = ["TYPE", "ATTRIBUTE"], num_args = 1..)]
     pub(crate) composite: Vec<String>,
     /// Several keys, which are all read under one view
     #[arg(long, value_name = "KEY", num_args = 1..)]

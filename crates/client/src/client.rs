@@ -51,8 +51,8 @@ impl Client {
     }
 
     /// Answers `query` under each view whose height is in `heights`, oldest first, up to the newest
-    /// that meets `policy`. The policy's `max_age` is asked of that newest view alone, and its
-    /// `at_height` is not used.
+    /// that meets `policy`, which must be as high as any bound. The policy's `max_age` is asked of that
+    /// newest view alone, and its `at_height` is not used.
     pub fn history(
         &self,
         query: Query,

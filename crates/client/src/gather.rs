@@ -45,6 +45,8 @@ pub struct Found {
     pub committee_change: Option<CommitteeChange>,
     /// For [`Wanted::From`]: those first few, oldest first, of any age. None is newer than `view`.
     pub span: Vec<View>,
+    /// The index of the first view since a resume, if no earlier one can count.
+    pub resumed_at: Option<u32>,
 }
 
 /// Why a search stopped.
@@ -184,7 +186,9 @@ impl ViewFinder {
         self.memory().view = newest.index;
         reading.heights.extend([newest, reached].map(|view| (view.index, view.height)));
         let view = describe(choose(reading, demand)?, &newest, reading);
-        let mut found = Found { view, superseded_at: None, committee_change: None, span: vec![] };
+        let resumed_at = (survey.segment.id > 0).then_some(survey.segment.first);
+        let mut found =
+            Found { view, superseded_at: None, committee_change: None, span: vec![], resumed_at };
 
         let mut vouched_for = |view: porthole_board::View, demand| {
             reading.heights.insert(view.index, view.height);

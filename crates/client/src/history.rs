@@ -9,6 +9,7 @@ use crate::agent::Forms;
 use crate::agents::patiently;
 use crate::answer::Verified;
 use crate::gather::Wanted;
+use crate::no_view::NoView;
 use crate::policy::Policy;
 use crate::read_error::ReadError;
 use crate::reader::Accepted;
@@ -26,6 +27,7 @@ pub struct History<'a> {
     end: Bound<u64>,
     views: VecDeque<Accepted>,
     has_begun: bool,
+    starts_at_resume: bool,
 }
 
 impl<'a> History<'a> {
@@ -41,7 +43,7 @@ impl<'a> History<'a> {
             Bound::Unbounded => Some(0),
         };
         let (end, views) = (heights.end_bound().cloned(), VecDeque::new());
-        Self { sources, query, policy, from, end, views, has_begun: false }
+        Self { sources, query, policy, from, end, views, has_begun: false, starts_at_resume: false }
     }
 
     /// The answer under the next view, or `None` after the last.
@@ -59,9 +61,27 @@ impl<'a> History<'a> {
         Ok(Some(verified))
     }
 
+    /// Whether the span began below the first view since the board last resumed. Any views from before
+    /// that are then left out. It is known once [`next`](Self::next) has succeeded.
+    pub fn starts_at_resume(&self) -> bool {
+        self.starts_at_resume
+    }
+
     async fn find_views(&mut self, from: u64) -> Result<(), ReadError> {
         let mut newest = self.sources.board.find(&self.policy, Wanted::From(from)).await?;
         newest.max_age = None;
+        // Otherwise a member who stops endorsing could shorten the span unnoticed.
+        let height = from.max(match self.end {
+            Bound::Included(last) => last,
+            Bound::Excluded(end) => end.saturating_sub(1),
+            Bound::Unbounded => 0,
+        });
+        if height > newest.view().height {
+            return Err(NoView::HeightNotReached { height }.into());
+        }
+        let first = newest.found.span.first().filter(|first| first.height > from);
+        self.starts_at_resume |=
+            first.is_some_and(|first| Some(first.index) == newest.found.resumed_at);
         let is_wanted = |height: &u64| (Bound::Unbounded, self.end).contains(height);
         let last = newest.found.span.last().filter(|last| last.height < newest.view().height);
         self.from = last.map(|last| last.height + 1).filter(is_wanted);

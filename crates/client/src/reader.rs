@@ -125,6 +125,7 @@ impl Accepted {
                 superseded_at: (view.height != newest).then_some(newest),
                 committee_change: self.found.committee_change.clone(),
                 span: Vec::new(),
+                ..self.found
             };
             Self { found, ..*self }
         })

@@ -7,6 +7,7 @@ use porthole_proof::{Address, Hash, KeyRange, Parameters, Query, StateRange};
 use serde::Deserialize;
 use subtle::ConstantTimeEq;
 
+use super::room::Room;
 use super::rule::Rule;
 
 #[derive(Clone, Debug, Deserialize)]
@@ -79,6 +80,7 @@ fn default_rate() -> NonZero<u32> {
 pub(super) struct Client {
     config: ClientConfig,
     limiter: DefaultDirectRateLimiter,
+    pub(super) room: Room,
 }
 
 impl Client {
@@ -110,10 +112,11 @@ impl Client {
 pub(super) struct Clients(Vec<Client>);
 
 impl Clients {
-    pub(super) fn new(configs: &[ClientConfig]) -> Self {
+    pub(super) fn new(configs: &[ClientConfig], buffer_mib: NonZero<u16>) -> Self {
         let client = |config: &ClientConfig| Client {
             limiter: RateLimiter::direct(Quota::per_second(config.requests_per_second)),
             config: config.clone(),
+            room: Room::for_one_client(buffer_mib),
         };
         Self(configs.iter().map(client).collect())
     }
@@ -136,7 +139,7 @@ mod tests {
 
     fn clients(allow: Value) -> Result<Clients, serde_json::Error> {
         let config = json!({ "name": "a", "token_sha256": Hash::of("secret"), "allow": allow });
-        Ok(Clients::new(&[from_value(config)?]))
+        Ok(Clients::new(&[from_value(config)?], NonZero::<u16>::MIN))
     }
 
     fn granted(allow: Value) -> [bool; 5] {

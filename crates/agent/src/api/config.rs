@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 use porthole_files::{RangeSyntax, beside, read_text, trimmed, wildcard_warning};
-use porthole_proof::{Parameters, Scheme};
+use porthole_proof::ordered::{ORDERED_BYTES, address_bytes};
+use porthole_proof::{Address, KeyRange, Parameters, Scheme};
 use rustls::ServerConfig;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
@@ -88,6 +89,24 @@ impl ApiConfig {
             warnings.extend(patterns.map(|warning| format!("client {name:?}: {warning}")));
         }
         warnings
+    }
+
+    /// The ordered tree places longer addresses by their hash. Proofs of absence under such a prefix
+    /// would show parts of the hashes of keys outside it, which is enough to confirm a guess.
+    pub(crate) fn check_rules(&self, parameters: &Parameters) -> Result<(), String> {
+        let is_too_long = |KeyRange { namespace, key_prefix }: &KeyRange| {
+            // The address ends with one byte that a prefix lacks.
+            address_bytes(&Address::state(namespace, key_prefix.clone())).len() - 1 > ORDERED_BYTES
+        };
+        let client = self.clients.iter().find(|client| client.ranges().any(is_too_long));
+        match client.filter(|_| parameters.scheme() == Scheme::OrderedSha256) {
+            Some(client) => Err(format!(
+                "client {:?} has a rule whose namespace and prefix take more than {ORDERED_BYTES} \
+                 bytes, which the ordered scheme cannot keep apart from other keys; shorten it",
+                client.name
+            )),
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn resolve_paths(&mut self, config_file: &Path) {

@@ -6,6 +6,7 @@ mod error_response;
 mod health;
 mod prover;
 mod request;
+mod room;
 mod routes;
 mod rule;
 mod server;

@@ -12,6 +12,7 @@ use tracing::error;
 
 use super::ApiConfig;
 use super::error_response::ErrorResponse;
+use super::room::Room;
 
 /// What to answer, on the RSA scheme, for an address that holds nothing.
 #[derive(Clone, Copy)]
@@ -25,15 +26,13 @@ pub(super) enum AbsenceForm {
 pub(super) struct Prover {
     store: Arc<Store>,
     workers: Arc<Semaphore>,
-    /// In KiB.
-    buffer: Arc<Semaphore>,
-    buffer_kib: u32,
+    buffer: Room,
 }
 
 /// Holds its share of the buffer until its last byte is written.
 struct Buffered {
     json: Vec<u8>,
-    _share: OwnedSemaphorePermit,
+    _shares: [OwnedSemaphorePermit; 2],
 }
 
 impl AsRef<[u8]> for Buffered {
@@ -44,9 +43,8 @@ impl AsRef<[u8]> for Buffered {
 
 impl Prover {
     pub(super) fn new(config: &ApiConfig, store: Arc<Store>) -> Self {
-        let buffer_kib = u32::from(config.max_buffered_mib.get()) << 10;
         let workers = Arc::new(Semaphore::new(config.workers.get().into()));
-        Self { store, workers, buffer: Arc::new(Semaphore::new(buffer_kib as usize)), buffer_kib }
+        Self { store, workers, buffer: Room::for_all(config.max_buffered_mib) }
     }
 
     pub(super) fn parameters(&self) -> &Parameters {
@@ -59,6 +57,7 @@ impl Prover {
         height: u64,
         query: Query,
         form: AbsenceForm,
+        client_room: &Room,
     ) -> Result<Bytes, ErrorResponse> {
         // Waiting here, and not in the runtime's queue, lets a client that hangs up leave no work.
         let worker =
@@ -67,10 +66,8 @@ impl Prover {
         let proving = spawn_blocking(move || (prove(&store, height, &query, form), worker));
         let (json, _worker) = proving.await.map_err(|_| ErrorResponse::Internal)?;
         let json = json?;
-        let kib = u32::try_from(json.len().div_ceil(1 << 10)).unwrap_or(u32::MAX);
-        // An answer larger than the whole buffer is served alone.
-        let share = self.buffer.clone().try_acquire_many_owned(kib.min(self.buffer_kib));
-        Ok(Bytes::from_owner(Buffered { json, _share: share.map_err(|_| ErrorResponse::Busy)? }))
+        let shares = client_room.take(json.len()).zip(self.buffer.take(json.len()));
+        Ok(Bytes::from_owner(Buffered { json, _shares: shares.ok_or(ErrorResponse::Busy)?.into() }))
     }
 }
 

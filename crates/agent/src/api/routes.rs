@@ -34,7 +34,8 @@ struct Service {
 }
 
 pub(super) fn public(config: &ApiConfig, store: Arc<Store>, metrics: Arc<Metrics>) -> Router {
-    let (clients, prover) = (Clients::new(&config.clients), Prover::new(config, store));
+    let (clients, prover) =
+        (Clients::new(&config.clients, config.max_buffered_mib), Prover::new(config, store));
     let service = Arc::new(Service { clients, prover, metrics });
     let proofs = |version| {
         post(move |service, headers, body| proofs(version, service, headers, body))
@@ -101,7 +102,7 @@ impl Service {
             (true, Version::V1) => AbsenceForm::Refused,
             (true, Version::V2) => AbsenceForm::Hiding,
         };
-        self.prover.prove(height, query, form).await
+        self.prover.prove(height, query, form, &client.room).await
     }
 }
 

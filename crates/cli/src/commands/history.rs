@@ -1,5 +1,6 @@
 //! `porthole history`
 
+use std::ops::Bound::{Included, Unbounded};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -33,7 +34,7 @@ pub(crate) struct History {
     /// Start at the first view at or above this height of the ledger
     #[arg(long, value_name = "H", default_value_t = 1)]
     from_height: u64,
-    /// End at the last view at or below this height [default: the newest that meets the policy]
+    /// End at the last view at or below this height, which the board must have reached [default: the newest]
     #[arg(long, value_name = "H")]
     to_height: Option<u64>,
 }
@@ -46,8 +47,9 @@ impl History {
     async fn read(&self) -> Result<()> {
         let query =
             self.subject.query()?.context("name a key, a member, a policy or a transaction")?;
-        let heights = self.from_height..=self.to_height.unwrap_or(u64::MAX);
-        ensure!(!heights.is_empty(), Misuse::of("--to-height is below --from-height"));
+        let is_ordered = self.from_height <= self.to_height.unwrap_or(u64::MAX);
+        ensure!(is_ordered, Misuse::of("--to-height is below --from-height"));
+        let heights = (Included(self.from_height), self.to_height.map_or(Unbounded, Included));
         let client = connect::client(connect::load_trust(&self.trust)?)?;
         let mut history = client.history(query, heights, &self.view.policy())?;
         let (mut warnings, mut earlier) = (Warnings::default(), None::<Proven>);
@@ -58,7 +60,11 @@ impl History {
             first_height.get_or_insert(proven.evidence().height());
             (views, earlier) = (views + 1, Some(proven));
         }
-        self.conclude(views, first_height.zip(earlier.map(|last| last.evidence().height())))
+        let heights = first_height.zip(earlier.map(|last| last.evidence().height()));
+        if history.starts_at_resume() {
+            output::warn("the board has resumed, and views from before that take --at-block");
+        }
+        self.conclude(views, heights, history.starts_at_resume())
     }
 
     fn print(&self, proven: &Proven, earlier: Option<&Proven>) -> Result<()> {
@@ -88,11 +94,11 @@ impl History {
     }
 
     /// `heights` are those of the first view and the last.
-    fn conclude(&self, views: u64, heights: Option<(u64, u64)>) -> Result<()> {
+    fn conclude(&self, views: u64, heights: Option<(u64, u64)>, resumed: bool) -> Result<()> {
         let (first, last) = heights.unzip();
         Ok(match heights {
             _ if self.json => output::json(
-                &json!({ "status": "complete", "views": views, "first_height": first, "last_height": last }),
+                &json!({ "status": "complete", "views": views, "first_height": first, "last_height": last, "starts_at_resume": resumed }),
             ),
             Some((only, _)) if views == 1 => {
                 output::line(format_args!("complete: 1 view, at height {only}"))

@@ -12,7 +12,7 @@ use crate::listing::ListingPrinter;
 use crate::proven::Proven;
 use crate::save::{self, ListingFile};
 use crate::signals::interruption;
-use crate::{connect, failure_json, output};
+use crate::{connect, failure_json};
 
 pub(super) const EXIT_HELP: &str = "Exit status: 0 complete, even with no rows, 4 no view meets the policy, \
                                     5 disputed, 6 invalid proof, 2 usage, 1 anything else. Unless it is \
@@ -35,7 +35,7 @@ pub(crate) struct List {
     #[command(flatten)]
     bounds: Bounds,
     /// Only composite keys of this object type, with these first attributes
-    #[arg(long, value_names = ["TYPE", "ATTRIBUTE"], num_args = 1.., action = clap::ArgAction::Set)]
+    #[arg(long, value_names = ["TYPE", "ATTRIBUTE"], num_args = 1..)]
     composite: Vec<String>,
     #[command(flatten)]
     view: PolicyFlags,
@@ -75,9 +75,6 @@ impl List {
         while let Some(page) = pages.next().await? {
             file.iter_mut().try_for_each(|file| file.add(&page.evidence))?;
             printer.page(Proven::OnBoard(page))?;
-            if file.is_none() && output::reader_left() {
-                return Ok(());
-            }
         }
         file.map_or(Ok(()), ListingFile::finish)?;
         printer.complete(&range)

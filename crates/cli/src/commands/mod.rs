@@ -87,7 +87,7 @@ impl Command {
         match self {
             Self::Get(command) => return command.run().await,
             Self::List(command) => command.run().await?,
-            Self::History(command) => output::while_read(command.run()).await?,
+            Self::History(command) => command.run().await?,
             Self::Verify(command) => return command.run().await,
             Self::Board(command) => output::while_read(command.run()).await?,
             Self::Devnet(command) => command.run().await?,

@@ -34,6 +34,9 @@ pub(crate) struct Verify {
     /// Refuse the proof unless it is for the newest view that meets the policy
     #[arg(long)]
     newest: bool,
+    /// Need a listing, and take --composite as the first attributes of its keys
+    #[arg(long, requires = "namespace")]
+    listing: bool,
     #[command(flatten)]
     bounds: Bounds,
     #[command(flatten)]
@@ -69,14 +72,15 @@ impl Verify {
     /// Refuses a proof about anything but what the arguments name, if they name anything.
     fn check_is_named(&self, found: &Query) -> Result<()> {
         let Subject { namespace, composite, .. } = &self.subject;
-        // A namespace, alone or with --composite, names whichever kind of thing the file holds.
-        let is_range = found.range().is_some() || self.bounds.are_given();
+        // An empty listing exits as a present key does, so the file must not get to pick which it is.
+        let is_range = self.listing || self.bounds.are_given();
+        let is_alone = composite.is_empty() && found.range().is_some();
         let wanted = match namespace {
-            Some(namespace) if is_range && !self.subject.is_more_than_a_range() => {
+            Some(namespace) if (is_range || is_alone) && !self.subject.is_more_than_a_range() => {
                 Some(self.bounds.range(namespace, composite)?.into())
             }
             _ => {
-                ensure!(!self.bounds.are_given(), Misuse::of("name keys or a range, and not both"));
+                ensure!(!is_range, Misuse::of("name keys or a range, and not both"));
                 self.subject.query()?
             }
         };

@@ -1,6 +1,7 @@
 //! Earlier views: `--height`, and `porthole history`.
 
 use anyhow::{Context, Result};
+use porthole_board::committee::Change;
 use porthole_proof::hex;
 use serde_json::{Value, json};
 
@@ -28,18 +29,23 @@ async fn a_key_is_read_at_every_view_of_a_span_longer_than_a_page_of_the_board()
     assert_eq!(Vec::from_iter(lines[..60].iter().map(summary)), Vec::from_iter(truth));
     assert_eq!(
         lines[60..],
-        [json!({ "status": "complete", "views": 60, "first_height": 10, "last_height": 600 })]
+        [
+            json!({ "status": "complete", "views": 60, "first_height": 10, "last_height": 600, "starts_at_resume": false })
+        ]
     );
 
     for (arguments, expected) in [
         ("acct-0 --from-height 475 --to-height 500", &[480, 490, 500][..]),
         ("acct-0 --from-height 600", &[600]),
-        ("acct-0 --from-height 601", &[]),
         ("acct-0 --from-height 11 --to-height 19", &[]),
         ("acct-25 --changes --to-height 90 --max-age 1h", &[10, 30]),
         ("--keys acct-5 acct-15 --changes --to-height 90", &[10, 10, 20]),
     ] {
         assert_eq!(heights(&net, arguments).await?, expected, "{arguments}");
+    }
+    for beyond in ["--from-height 601", "--from-height 590 --to-height 601"] {
+        let refusal = net.workspace.json(4, &format!("{HISTORY} acct-0 {beyond}")).await?;
+        assert_eq!(refusal["reason"], "height_not_reached");
     }
     let text = net.workspace.run(0, &format!("{HISTORY} acct-15 --to-height 20")).await?.stdout;
     says(&text, "height 10\tabsent\nheight 20\twritten in block 15\t15\ncomplete: 2 views")?;
@@ -71,5 +77,14 @@ async fn only_views_that_meet_the_policy_are_read() -> Result<()> {
 
     porthole_scenarios::rogue::dispute(&net.sandbox, 1, 2).await?;
     net.workspace.run(5, &format!("{HISTORY} acct-0")).await?;
-    net.workspace.run(5, &format!("{GET} --height 10")).await.map(drop)
+    net.workspace.run(5, &format!("{GET} --height 10")).await?;
+
+    porthole_scenarios::rogue::enact(&net.sandbox, &[0, 1], Change::Resume { segment: 0 }).await?;
+    net.attest(&[0, 1], 30).await?;
+    says(
+        &net.workspace.run(0, &format!("{HISTORY} acct-0")).await?.stderr,
+        "the board has resumed",
+    )?;
+    let later = net.workspace.run(0, &format!("{HISTORY} acct-0 --from-height 30 --json")).await?;
+    says(&later.stdout, r#""starts_at_resume":false"#)
 }

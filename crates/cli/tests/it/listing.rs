@@ -74,6 +74,18 @@ async fn a_real_ledger_is_listed_as_its_facts_are_at_each_view() -> Result<()> {
             .run(status, &format!("verify --trust net/trust.toml proof.json {subject}"))
             .await?;
     }
+    // A listing cannot pass for the one key that the same words name, nor the key for a listing.
+    let (unpaid, verify) = ("kv --composite=paid --composite=-h", "verify --trust net/trust.toml");
+    workspace.run(0, &format!("list --trust net/trust.toml {unpaid} --save rows.json")).await?;
+    workspace.run(3, &get(&format!("{unpaid} --save proof.json"))).await?;
+    for (status, arguments) in [
+        (6, "rows.json"),
+        (0, "rows.json --listing"),
+        (3, "proof.json"),
+        (6, "proof.json --listing"),
+    ] {
+        workspace.run(status, &format!("{verify} {arguments} {unpaid}")).await?;
+    }
     workspace.run_in_shell("", &get("kv bin-not-utf8 --raw > value")).await?;
     assert_eq!(std::fs::read(workspace.path("value"))?, b"\xff\xfe\x80");
     Ok(())

@@ -8,7 +8,7 @@ use porthole_scenarios::JsonLedger;
 use serde_json::{Value, json};
 
 use crate::api::{Inspector, V1, V2, client, question};
-use crate::fixture::{Net, says};
+use crate::fixture::{Net, http, says};
 use crate::listing::{LIST, listed, many_keys};
 
 fn between(from: &str, to: &str) -> StateRange {
@@ -26,7 +26,7 @@ fn addresses(keys: impl IntoIterator<Item = impl AsRef<str>>) -> Value {
 
 #[tokio::test]
 async fn a_range_is_served_only_if_the_rules_cover_all_of_it() -> Result<()> {
-    let (mut net, long) = (Net::ordered(1, 1).await?, "k".repeat(150));
+    let (mut net, long) = (Net::ordered(1, 1).await?, "k".repeat(122));
     let rules = ["b", "c", "e-", &long]
         .map(|prefix| format!("{{ kind = 'state', namespace = 'bank', key_prefix = '{prefix}' }}"));
     let settings = client("limited", &format!("allow = [{}]", rules.join(", ")))
@@ -34,7 +34,7 @@ async fn a_range_is_served_only_if_the_rules_cover_all_of_it() -> Result<()> {
     net.sandbox.members[0].configure(&settings)?;
     let mut net = net.started().await?;
     let hidden =
-        ["a-hidden", "d-hidden", "e!hidden", "e.hidden", &format!("{}hidden", &long[..140])];
+        ["a-hidden", "d-hidden", "e!hidden", "e.hidden", &format!("{}hidden", &long[..121])];
     net.put(hidden.into_iter().chain(["b1", "c1", "e-1", &long])).await?;
     let mut api = Inspector::connect(&mut net).await?;
 
@@ -49,8 +49,7 @@ async fn a_range_is_served_only_if_the_rules_cover_all_of_it() -> Result<()> {
         (page(StateRange::prefix("bank", "e"), 9), 403),
         (page(StateRange::prefix("bank", ""), 9), 403),
         (page(StateRange::prefix("bank2", "b"), 9), 403),
-        // Its proof would show every key that shares the first 128 bytes.
-        (page(StateRange::prefix("bank", long.clone()), 9), 403),
+        (page(StateRange::prefix("bank", long.clone() + "x"), 9), 200),
         (addresses(["b1", "d-hidden"]), 403),
     ] {
         let (found, answer) = api.post_to(V2, "limited", &asked).await?;
@@ -60,6 +59,29 @@ async fn a_range_is_served_only_if_the_rules_cover_all_of_it() -> Result<()> {
     }
     assert_eq!(api.post_to(V2, "private", &page(between("b", "c"), 9)).await?.0, 403);
     assert!(!net.workspace.read("Org1MSP/agent.log")?.contains("hide_absence"));
+
+    let longer =
+        format!("allow = [{{ kind = 'state', namespace = 'bank', key_prefix = '{long}k' }}]");
+    net.sandbox.members[0].configure(&client("longer", &longer))?;
+    net.sandbox.members[0].write_settings()?;
+    net.workspace.refuses(1, "agent run --config Org1MSP/agent.toml", "more than 128 bytes").await
+}
+
+#[tokio::test]
+async fn a_client_that_reads_nothing_leaves_room_for_the_others() -> Result<()> {
+    let (mut net, all) = (Net::ordered(1, 1).await?, "allow = [{ kind = 'state' }]");
+    let settings = client("hoarder", all) + &client("other", all);
+    net.sandbox.members[0].configure(&format!("api.max_buffered_mib = 48\n{settings}"))?;
+    // An answer too large for the kernel's buffers.
+    net.ledger.append([("large".into(), Some("x".repeat(12 << 20)))])?;
+    let mut net = net.started().await?;
+    let mut api = Inspector::connect(&mut net).await?;
+    let url = format!("http://{}{V2}", net.sandbox.members[0].api);
+    let _unread =
+        http()?.post(url).bearer_auth("hoarder").json(&addresses(["large"])).send().await?;
+    for (token, status) in [("hoarder", 503), ("other", 200)] {
+        assert_eq!(api.post_to(V2, token, &addresses(["acct-0"])).await?.0, status);
+    }
     Ok(())
 }
 

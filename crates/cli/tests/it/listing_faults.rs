@@ -1,5 +1,6 @@
 //! Listings through agents that lie, dawdle or fail, which a real one cannot be made to do.
 
+use std::process::Stdio;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -88,5 +89,16 @@ async fn a_listing_leaves_an_agent_that_trickles_and_outlasts_one_that_is_busy()
     net.save_trust()?;
     assert_eq!(listed(&net.workspace, &list).await?, keys);
     assert_eq!(asked.load(Ordering::Relaxed), 4);
+
+    // The status is that of the whole listing, even if nobody reads past its first page.
+    let lie_later =
+        |before, asked| if before == 0 { Some(asked) } else { with(asked, "/height", json!(1)) };
+    net.sandbox.trust.agents = vec![relay(&honest, lie_later).await?.0];
+    net.save_trust()?;
+    let (reader, unread) = std::io::pipe()?;
+    drop(reader);
+    let mut command = net.workspace.porthole.command(&list);
+    let status = command.stdout(unread).stderr(Stdio::null()).status().await?;
+    assert_eq!(status.code(), Some(6));
     Ok(())
 }
