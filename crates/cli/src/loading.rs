@@ -13,7 +13,11 @@ use porthole_proof::Scheme;
 use porthole_store::{Error, Store};
 
 /// Blocks are stored together until this much of their files has been read.
-const BATCH_BYTES: u64 = 4 << 20;
+const RSA_BATCH_BYTES: u64 = 4 << 20;
+/// The ordered scheme has no transactions to spare, and is faster if a batch stays in the CPU's cache.
+const ORDERED_BATCH_BYTES: u64 = 64 << 10;
+/// With no digests asked for on the way, one is still computed after so many writes.
+const WRITES_AHEAD: u64 = 1 << 15;
 
 /// Stores the first `height` blocks, or all, and returns their number. Meanwhile it makes a start on
 /// the digests at the multiples of `every`, or else on the last.
@@ -25,12 +29,13 @@ pub(crate) fn load(
 ) -> Result<u64> {
     // RSA's digests use every core by themselves, and one for all the blocks is cheaper than many.
     if store.parameters().scheme() != Scheme::OrderedSha256 {
-        return append(files, store, height, |_| {});
+        return append(files, store, height, RSA_BATCH_BYTES, |_| {});
     }
     let ((sender, tips), all_read) = (mpsc::channel(), &AtomicBool::new(false));
     thread::scope(|scope| {
         let digests = scope.spawn(move || digest_ahead(store, tips, every, all_read));
-        let count = append(files, store, height, move |tip| _ = sender.send(tip));
+        let count =
+            append(files, store, height, ORDERED_BATCH_BYTES, move |tip| _ = sender.send(tip));
         all_read.store(true, Ordering::Relaxed);
         match digests.join().unwrap_or_else(|cause| panic::resume_unwind(cause)) {
             // A failure stops the store, and only the thread that met it knows the cause.
@@ -44,6 +49,7 @@ fn append(
     mut files: Files,
     store: &Store,
     height: Option<u64>,
+    batch_bytes: u64,
     stored: impl Fn(u64),
 ) -> Result<u64> {
     let bar = progress_bar("reading blocks", files.progress().1)?;
@@ -54,7 +60,7 @@ fn append(
         batch.push(block?);
         count += 1;
         let (read_bytes, _) = files.progress();
-        if read_bytes.saturating_sub(stored_bytes) >= BATCH_BYTES {
+        if read_bytes.saturating_sub(stored_bytes) >= batch_bytes {
             store.append(&std::mem::take(&mut batch)).map_err(explain)?;
             stored(count);
             stored_bytes = read_bytes;
@@ -75,15 +81,17 @@ fn digest_ahead(
     every: Option<NonZero<u64>>,
     all_read: &AtomicBool,
 ) -> Result<(), Error> {
-    let mut height = 0_u64;
-    for tip in tips {
-        while let next = every.map_or(tip, |every| height.saturating_add(every.get()))
-            && height < next
-            && next <= tip
-            && !all_read.load(Ordering::Relaxed)
-        {
-            store.digest(next)?;
-            height = next;
+    let (mut height, mut writes) = (0_u64, 0);
+    let goes_on = || !all_read.load(Ordering::Relaxed);
+    for tip in tips.iter().take_while(|_| goes_on()) {
+        if let Some(every) = every {
+            while tip - height >= every.get() && goes_on() {
+                height += every.get();
+                store.digest(height)?;
+            }
+        } else if store.total_edits(tip)? - writes >= WRITES_AHEAD {
+            store.digest(tip)?;
+            writes = store.total_edits(tip)?;
         }
     }
     Ok(())

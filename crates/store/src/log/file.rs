@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use super::head::{Head, Roots};
 use super::link::Link;
+use super::room::Room;
 use super::snapshot::{LENGTH_BYTES, Snapshot, Source};
 use crate::disk::{Flush, SYNC_INTERVAL, Storage};
 use crate::error::{Error, Result};
@@ -126,12 +127,11 @@ impl Draft<'_> {
         self.before.head.end + self.new.len() as u64
     }
 
-    /// Adds a record whose reader will know its length.
-    #[inline(always)]
-    pub(crate) fn push_exact(&mut self, parts: &[&[u8]]) -> Link {
+    /// Adds `length` bytes, for the caller to fill with records.
+    pub(crate) fn room(&mut self, length: usize) -> Room<'_> {
         let (offset, start) = (self.end(), self.new.len());
-        parts.iter().for_each(|part| self.new.extend_from_slice(part));
-        Link::to(offset, &self.new[start..])
+        self.new.resize(start + length, 0);
+        Room { offset, bytes: &mut self.new[start..] }
     }
 
     /// Adds a record of all that `fill` appends, after its length.

@@ -131,7 +131,7 @@ mod tests {
         let (mut root, mut model) = (None, BTreeMap::new());
         let check = |draft: &mut Draft<'_>| {
             for (step, key) in keys.into_iter().enumerate() {
-                let value = draft.push_exact(&[&[step as u8]]);
+                let value = draft.room(1).fill(1, |record| record.fill(step as u8));
                 root = Some(insert(draft, root, key, value)?);
                 model.insert(key, value);
                 for probe in

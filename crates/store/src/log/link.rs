@@ -18,10 +18,12 @@ impl Link {
     /// Offsets are stored in six bytes.
     pub(super) const OFFSET_LIMIT: u64 = 1 << 48;
 
+    #[inline(always)]
     pub(crate) fn to(offset: u64, record: &[u8]) -> Self {
         Self { offset, checksum: checksum(record) }
     }
 
+    #[inline(always)]
     pub(crate) fn check(self, record: &[u8]) -> Result<()> {
         if checksum(record) != self.checksum {
             return Err(self.damaged("fails its checksum"));
@@ -34,6 +36,19 @@ impl Link {
         Error::corrupt(format!("the record at byte {} {how}", self.offset))
     }
 
+    /// `bytes` must be [`BYTES`](Self::BYTES) long.
+    #[inline(always)]
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Self {
+        let offset = bytes.first_chunk().map_or(0, |first| u64::from_le_bytes(*first));
+        let checksum = bytes.last_chunk().map_or(0, |last| u32::from_le_bytes(*last));
+        Self { offset: offset % Self::OFFSET_LIMIT, checksum }
+    }
+
+    pub(crate) fn unless_zero(self) -> Option<Self> {
+        Some(self).filter(|link| link.offset != 0)
+    }
+
+    #[inline(always)]
     pub(crate) fn to_bytes(self) -> [u8; Self::BYTES] {
         let mut bytes = [0; Self::BYTES];
         bytes[..6].copy_from_slice(&self.offset.to_le_bytes()[..6]);
@@ -47,6 +62,7 @@ impl Link {
     }
 }
 
+#[inline(always)]
 pub(super) fn checksum(bytes: &[u8]) -> u32 {
     XxHash3_64::oneshot(bytes) as u32
 }
@@ -63,6 +79,7 @@ impl<'a> Fields<'a> {
         self.0.split_off(..length).ok_or_else(too_short)
     }
 
+    #[inline(always)]
     pub(crate) fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let (first, rest) = self.0.split_first_chunk().ok_or_else(too_short)?;
         self.0 = rest;
@@ -84,12 +101,11 @@ impl<'a> Fields<'a> {
     }
 
     pub(crate) fn link(&mut self) -> Result<Link> {
-        let [a, b, c, d, e, f] = self.array()?;
-        Ok(Link { offset: u64::from_le_bytes([a, b, c, d, e, f, 0, 0]), checksum: self.u32()? })
+        self.take(Link::BYTES).map(Link::from_bytes)
     }
 
     pub(crate) fn optional_link(&mut self) -> Result<Option<Link>> {
-        Ok(Some(self.link()?).filter(|link| link.offset != 0))
+        self.link().map(Link::unless_zero)
     }
 }
 

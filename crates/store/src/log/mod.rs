@@ -8,9 +8,11 @@ mod head;
 pub(crate) mod index;
 mod link;
 mod mapping;
+mod room;
 mod snapshot;
 
 pub(crate) use self::file::{Draft, Log};
 pub(crate) use self::head::is_log;
 pub(crate) use self::link::{Fields, Link};
+pub(crate) use self::room::Room;
 pub(crate) use self::snapshot::{LENGTH_BYTES, Snapshot, Source};

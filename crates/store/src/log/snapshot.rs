@@ -22,7 +22,7 @@ pub(crate) trait Source {
     fn unchecked(&self, offset: u64, length: usize) -> Result<Cow<'_, [u8]>>;
 
     /// A record whose length the caller knows.
-    #[inline]
+    #[inline(always)]
     fn exact(&self, link: Link, length: usize) -> Result<Cow<'_, [u8]>> {
         let record = self.unchecked(link.offset, length)?;
         link.check(&record)?;
@@ -66,6 +66,7 @@ impl Snapshot {
 
     /// Brings the first `length` bytes of many records into the CPU's cache. These loads overlap,
     /// whereas reading the records one by one would wait for each.
+    #[inline(never)]
     pub(crate) fn warm(&self, links: &[Link], length: usize) {
         let Some(mapping) = &self.mapping else { return };
         let ends = |link: &Link| match mapping.get(link.offset, length) {
@@ -95,7 +96,7 @@ impl Source for Snapshot {
         &self.head.roots
     }
 
-    #[inline]
+    #[inline(always)]
     fn unchecked(&self, offset: u64, length: usize) -> Result<Cow<'_, [u8]>> {
         match self.mapping.as_ref().and_then(|mapping| mapping.get(offset, length)) {
             Some(bytes) => Ok(Cow::Borrowed(bytes)),

@@ -82,15 +82,14 @@ impl Replay<'_> {
             let (snapshot, part);
             (snapshot, (part, rest)) = (self.log.read()?, rest.split_at(self.step_writes));
             let update = Update::compute(&snapshot, self.secret, root, part)?;
-            root = self.log.write(Flush::Later, |draft| update.store(draft))?;
+            root = self.log.write(Flush::Later, |draft| Ok(update.store(draft)))?;
         }
         let snapshot = self.log.read()?;
         let update = Update::compute(&snapshot, self.secret, root, rest)?;
         let (height, block_hash) = (last.height, last.hash);
-        let digest =
-            ordered::digest(&self.parameters.hash(), height, &block_hash, &update.root_hash());
+        let digest = ordered::digest(&self.parameters.hash(), height, &block_hash, &update.hash());
         self.log.write(Flush::Now, |draft| {
-            let view = View { height, digest, block_hash, root: update.store(draft)? };
+            let view = View { height, digest, block_hash, root: update.store(draft) };
             view.push(draft)?;
             Ok(view)
         })

@@ -33,7 +33,7 @@ pub(super) fn settle<'a>(
     writes: &[&Write<'a>],
     nearest: &Leaf<'_>,
 ) -> Option<Edit<'a>> {
-    let parts_at = parting_bit(path, &nearest.path);
+    let parts_at = parting_bit(path, nearest.path);
     let before = Some(nearest).filter(|_| parts_at.is_none());
     let stored = before.and_then(|leaf| {
         Some(Held { version: leaf.version, entry_link: leaf.entry?, entry: None })

@@ -1,12 +1,14 @@
 //! Lists the facts of a tree.
 
-use std::io;
+use std::collections::BTreeMap;
+use std::{io, mem};
 
 use porthole_proof::ordered::ORDERED_BYTES;
+use porthole_proof::ordered::prover::Version;
 use porthole_proof::{Address, Fact};
 
 use super::journal::Entry;
-use super::nodes::{Leaf, Node};
+use super::nodes::{Kind, Leaf, Node};
 use super::scheme;
 use crate::error::{Error, Result};
 use crate::log::{Link, Snapshot, Source};
@@ -18,40 +20,49 @@ pub(super) fn visit(
     root: Link,
     mut visit: impl FnMut(&Address, &Fact) -> io::Result<()>,
 ) -> Result<()> {
-    let mut give = |leaf: &Leaf<'_>| match read(snapshot, leaf)? {
-        Some((address, fact)) => visit(&address, &fact).map_err(Error::Visitor),
-        None => Ok(()),
+    let mut give = |stored: Stored| {
+        let (address, fact) = stored.read(snapshot)?;
+        visit(&address, &fact).map_err(Error::Visitor)
     };
-    let (mut waiting, mut alike) = (vec![(root, 0)], Vec::<(Address, Leaf<'_>)>::new());
+    // Long addresses that share `start`. Their values are not kept, as they may be large.
+    let (mut start, mut alike) = (Vec::new(), BTreeMap::new());
+    let mut waiting = vec![(root, 0)];
     while let Some((link, lowest_bit)) = waiting.pop() {
-        let leaf = match Node::read(snapshot, link, lowest_bit)? {
-            Node::Leaf(leaf) => leaf,
-            Node::Fork(fork) => {
+        let node = Node::read(snapshot, link, lowest_bit)?;
+        let Leaf { path, version, entry, .. } = match node.kind() {
+            Kind::Leaf(leaf) => leaf,
+            Kind::Fork(fork) => {
                 waiting.extend(fork.children.iter().rev().map(|child| (*child, fork.bit + 1)));
                 continue;
             }
         };
         // The last sentinel is unlike any path, so none is left waiting.
-        let start = leaf.path.get(..ORDERED_BYTES);
-        if alike.last().is_some_and(|(_, last)| last.path.get(..ORDERED_BYTES) != start) {
-            alike.sort_by(|(one, _), (other, _)| one.cmp(other));
-            alike.drain(..).try_for_each(|(_, leaf)| give(&leaf))?;
+        if !alike.is_empty() && !path.starts_with(&start) {
+            mem::take(&mut alike).into_values().try_for_each(&mut give)?;
         }
-        if leaf.path.len() <= ORDERED_BYTES {
-            give(&leaf)?;
-        } else if let Some((address, _)) = read(snapshot, &leaf)? {
-            alike.push((address, leaf));
+        let Some(stored) = entry.map(|entry| Stored { entry, version }) else { continue };
+        if path.len() <= ORDERED_BYTES {
+            give(stored)?;
+        } else {
+            path[..ORDERED_BYTES].clone_into(&mut start);
+            alike.insert(stored.read(snapshot)?.0, stored);
         }
     }
     Ok(())
 }
 
-/// `None` for a sentinel.
-pub(super) fn read(snapshot: &Snapshot, leaf: &Leaf<'_>) -> Result<Option<(Address, Fact)>> {
-    let Some(link) = leaf.entry else { return Ok(None) };
-    let record = snapshot.record(link)?;
-    let Entry { address, value } = Entry::parse(&record)?;
-    let (block, tx) = scheme::block_and_tx(leaf.version);
-    let fact = Fact { value: value.to_vec(), block, tx, tx_id: String::new() };
-    Ok(Some((scheme::address(address)?, fact)))
+#[derive(Clone, Copy)]
+struct Stored {
+    entry: Link,
+    version: Version,
+}
+
+impl Stored {
+    fn read(self, snapshot: &Snapshot) -> Result<(Address, Fact)> {
+        let record = snapshot.record(self.entry)?;
+        let Entry { address, value } = Entry::parse(&record)?;
+        let (block, tx) = scheme::block_and_tx(self.version);
+        let fact = Fact { value: value.to_vec(), block, tx, tx_id: String::new() };
+        Ok((scheme::address(address)?, fact))
+    }
 }

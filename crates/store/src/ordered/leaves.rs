@@ -14,6 +14,7 @@ use crate::log::{Snapshot, Source};
 const HASHED_TOGETHER: usize = 128;
 
 /// A leaf for each edit that does not delete, in order.
+#[inline(never)]
 pub(super) fn make<'a>(
     snapshot: &Snapshot,
     secret: &Secret,
@@ -29,7 +30,7 @@ pub(super) fn make<'a>(
         paths.iter().zip(&facts).for_each(|(path, fact)| batch.push(&[&[LEAF_TAG], path, fact]));
         for (((edit, held), path_hash), hash) in group.iter().zip(paths).zip(batch.finish()) {
             let (version, entry) = (held.version, Some(held.entry_link));
-            leaves.push(Leaf { hash, path_hash, version, entry, path: edit.path.into() });
+            leaves.push(Leaf { hash, path_hash, version, entry, path: edit.path });
         }
     }
     Ok(leaves)

@@ -7,8 +7,8 @@ use super::walk::{Place, Shape};
 /// A node that the new tree has and the old one lacks.
 #[derive(Clone, Copy)]
 pub(super) enum NewNode {
-    /// Leaves come in the order of their edits.
-    Leaf,
+    /// Leaves are numbered in the order of their edits.
+    Leaf { number: u32 },
     /// `level` is the most new forks on any way down from this one, not counting itself.
     Fork { bit: u16, level: u16, children: [Place; 2] },
 }
@@ -21,10 +21,14 @@ pub(super) struct Merged {
 
 /// `edits` are sorted by path, and `old` has a way down for each. It does not recurse, since a hostile
 /// writer can make a tree over a thousand levels deep.
+#[inline(never)]
 pub(super) fn merge(old: &[Shape], edits: &[Edit<'_>]) -> Merged {
     let first_place = old.len() as Place;
-    let mut new =
-        NewNodes { first_place, nodes: Vec::with_capacity(old.len() / 2 + 2 * edits.len()) };
+    let mut new = NewNodes {
+        first_place,
+        leaves: 0,
+        nodes: Vec::with_capacity(old.len() / 2 + 2 * edits.len()),
+    };
     // The forks above the part in hand, each with its right part or else its finished left one.
     let mut above: Vec<(u16, Side<'_, '_>)> = Vec::new();
     let mut part = Part { old: Some(0), edits };
@@ -94,6 +98,7 @@ struct Subtree {
 
 struct NewNodes {
     first_place: Place,
+    leaves: u32,
     nodes: Vec<NewNode>,
 }
 
@@ -102,7 +107,10 @@ impl NewNodes {
     fn whole(&mut self, part: Part<'_, '_>) -> Option<Subtree> {
         match part.edits.first() {
             None => part.old.map(|place| Subtree { place, levels: 0 }),
-            Some(edit) => edit.after.is_some().then(|| self.add(NewNode::Leaf, 0)),
+            Some(edit) => edit.after.is_some().then(|| {
+                self.leaves += 1;
+                self.add(NewNode::Leaf { number: self.leaves - 1 }, 0)
+            }),
         }
     }
 

@@ -2,7 +2,8 @@
 //!
 //! Appending writes [`headers`] and the [`journal`]. A [`digest`] reads the part of an earlier tree
 //! that the journal touches ([`walk`]), settles the writes ([`edits`]), works out the new shape
-//! ([`merge`]), and hashes and stores the new nodes ([`leaves`], [`update`]).
+//! ([`merge`]), and hashes and stores the new nodes ([`leaves`], [`piece`]). It does that for several
+//! subtrees at once ([`update`]).
 
 mod append;
 mod digest;
@@ -14,6 +15,7 @@ mod journal;
 mod leaves;
 mod merge;
 mod nodes;
+mod piece;
 mod prove;
 mod scheme;
 mod settings;

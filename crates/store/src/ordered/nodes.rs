@@ -2,19 +2,30 @@
 
 use std::borrow::Cow;
 
-use porthole_proof::ordered::MAX_PATH_BYTES;
 use porthole_proof::ordered::prover::Version;
+use porthole_proof::ordered::{MAX_DEPTH, MAX_PATH_BYTES};
 use porthole_sha256::Digest;
 
 use crate::error::Result;
-use crate::log::{Draft, Fields, Link, Snapshot, Source};
+use crate::log::{Fields, Link, Room, Snapshot, Source};
 
 /// Set for a leaf, beside the length of its path. A fork has its bit in that place.
 const LEAF: u16 = 0x8000;
-pub(super) const FORK_BYTES: usize = 2 + 32 + 2 * Link::BYTES;
-const LEAF_BYTES_BEFORE_PATH: usize = 2 + 32 + 32 + size_of::<Version>() + Link::BYTES;
 
-pub(super) enum Node<'a> {
+// Where the fields start: in both kinds, in a fork, and in a leaf.
+const HASH: usize = 2;
+const LEFT: usize = HASH + size_of::<Digest>();
+const RIGHT: usize = LEFT + Link::BYTES;
+pub(super) const FORK_BYTES: usize = RIGHT + Link::BYTES;
+const PATH_HASH: usize = HASH + size_of::<Digest>();
+const VERSION: usize = PATH_HASH + size_of::<Digest>();
+const ENTRY: usize = VERSION + size_of::<Version>();
+const PATH: usize = ENTRY + Link::BYTES;
+
+/// A node's record, which has passed its checksum and is as long as its kind says.
+pub(super) struct Node<'a>(Cow<'a, [u8]>);
+
+pub(super) enum Kind<'a> {
     Fork(Fork),
     Leaf(Leaf<'a>),
 }
@@ -34,64 +45,80 @@ pub(super) struct Leaf<'a> {
     pub(super) version: Version,
     /// The address and value. A sentinel has none.
     pub(super) entry: Option<Link>,
-    pub(super) path: Cow<'a, [u8]>,
+    pub(super) path: &'a [u8],
 }
 
 impl<'a> Node<'a> {
     /// Bits must rise on the way down, from `lowest_bit` here, which bounds every walk.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(snapshot: &'a Snapshot, link: Link, lowest_bit: u16) -> Result<Self> {
-        let kind = u16::from_le_bytes(Fields(&snapshot.unchecked(link.offset, 2)?).array()?);
-        if kind & LEAF != 0 {
-            return Leaf::read(snapshot, link, usize::from(kind & !LEAF)).map(Self::Leaf);
+        let kind = u16::from_le_bytes(Fields(&snapshot.unchecked(link.offset, HASH)?).array()?);
+        let path_bytes = usize::from(kind & !LEAF);
+        if (lowest_bit..MAX_DEPTH as u16).contains(&kind) {
+            snapshot.exact(link, FORK_BYTES).map(Self)
+        } else if kind & LEAF != 0 && path_bytes <= MAX_PATH_BYTES {
+            snapshot.exact(link, PATH + path_bytes).map(Self)
+        } else {
+            Err(link.damaged("is out of place in the tree"))
         }
-        let record = snapshot.exact(link, FORK_BYTES)?;
-        if kind < lowest_bit || usize::from(kind) >= 8 * MAX_PATH_BYTES {
-            return Err(link.damaged("is out of place in the tree"));
-        }
-        let mut fields = Fields(&record[2..]);
-        let (hash, children) = (fields.array()?, [fields.link()?, fields.link()?]);
-        Ok(Self::Fork(Fork { bit: kind, hash, children }))
     }
 
+    #[inline(always)]
     pub(super) fn hash(&self) -> Digest {
-        match self {
-            Self::Fork(Fork { hash, .. }) | Self::Leaf(Leaf { hash, .. }) => *hash,
+        self.field(HASH)
+    }
+
+    #[inline(always)]
+    pub(super) fn kind(&self) -> Kind<'_> {
+        let (kind, hash) = (u16::from_le_bytes(self.field(0)), self.hash());
+        if kind & LEAF == 0 {
+            let children = [self.link(LEFT), self.link(RIGHT)];
+            return Kind::Fork(Fork { bit: kind, hash, children });
         }
+        let (path_hash, version) = (self.field(PATH_HASH), self.field(VERSION));
+        let entry = self.link(ENTRY).unless_zero();
+        Kind::Leaf(Leaf { hash, path_hash, version, entry, path: &self.0[PATH..] })
+    }
+
+    #[inline(always)]
+    fn link(&self, start: usize) -> Link {
+        Link::from_bytes(&self.0[start..start + Link::BYTES])
+    }
+
+    #[inline(always)]
+    fn field<const N: usize>(&self, start: usize) -> [u8; N] {
+        let mut field = [0; N];
+        field.copy_from_slice(&self.0[start..start + N]);
+        field
     }
 }
 
 impl Fork {
-    #[inline]
-    pub(super) fn push(&self, draft: &mut Draft<'_>) -> Link {
-        let [left, right] = self.children.map(Link::to_bytes);
-        draft.push_exact(&[&self.bit.to_le_bytes(), &self.hash, &left, &right])
+    #[inline(always)]
+    pub(super) fn write(&self, room: &mut Room<'_>) -> Link {
+        room.fill(FORK_BYTES, |record| {
+            record[..HASH].copy_from_slice(&self.bit.to_le_bytes());
+            record[HASH..LEFT].copy_from_slice(&self.hash);
+            record[LEFT..RIGHT].copy_from_slice(&self.children[0].to_bytes());
+            record[RIGHT..].copy_from_slice(&self.children[1].to_bytes());
+        })
     }
 }
 
-impl<'a> Leaf<'a> {
-    fn read(snapshot: &'a Snapshot, link: Link, path_bytes: usize) -> Result<Self> {
-        let record = snapshot.exact(link, LEAF_BYTES_BEFORE_PATH + path_bytes)?;
-        if path_bytes > MAX_PATH_BYTES {
-            return Err(link.damaged("has too long a path"));
-        }
-        let mut fields = Fields(&record[2..]);
-        Ok(Self {
-            hash: fields.array()?,
-            path_hash: fields.array()?,
-            version: fields.array()?,
-            entry: fields.optional_link()?,
-            path: match record {
-                Cow::Borrowed(record) => record[LEAF_BYTES_BEFORE_PATH..].into(),
-                Cow::Owned(record) => record[LEAF_BYTES_BEFORE_PATH..].to_vec().into(),
-            },
-        })
+impl Leaf<'_> {
+    pub(super) fn size(&self) -> usize {
+        PATH + self.path.len()
     }
 
-    pub(super) fn push(&self, draft: &mut Draft<'_>) -> Link {
-        let (kind, entry) = (LEAF | self.path.len() as u16, Link::bytes_of(self.entry));
-        let (hash, path_hash) = (&self.hash, &self.path_hash);
-        draft.push_exact(&[&kind.to_le_bytes(), hash, path_hash, &self.version, &entry, &self.path])
+    pub(super) fn write(&self, room: &mut Room<'_>) -> Link {
+        room.fill(self.size(), |record| {
+            record[..HASH].copy_from_slice(&(LEAF | self.path.len() as u16).to_le_bytes());
+            record[HASH..PATH_HASH].copy_from_slice(&self.hash);
+            record[PATH_HASH..VERSION].copy_from_slice(&self.path_hash);
+            record[VERSION..ENTRY].copy_from_slice(&self.version);
+            record[ENTRY..PATH].copy_from_slice(&Link::bytes_of(self.entry));
+            record[PATH..].copy_from_slice(self.path);
+        })
     }
 }
 
@@ -104,6 +131,9 @@ pub(super) fn goes_right(path: &[u8], bit: u16) -> bool {
 /// The first bit at which two paths differ. No path starts another, so `None` means that they are equal.
 #[inline]
 pub(super) fn parting_bit(one: &[u8], other: &[u8]) -> Option<u16> {
-    let byte = one.iter().zip(other).position(|(one, other)| one != other)?;
+    let words = one.as_chunks::<8>().0.iter().zip(other.as_chunks::<8>().0);
+    let alike = 8 * words.take_while(|(one, other)| one == other).count();
+    let byte =
+        alike + one[alike..].iter().zip(&other[alike..]).position(|(one, other)| one != other)?;
     Some(8 * byte as u16 + (one[byte] ^ other[byte]).leading_zeros() as u16)
 }

@@ -4,7 +4,7 @@ use porthole_proof::Hash;
 use porthole_proof::ordered::prover::{self, Tree};
 
 use super::journal::Entry;
-use super::nodes::{Fork, Leaf, Node};
+use super::nodes::{Fork, Kind, Leaf, Node};
 use crate::error::{Error, Result};
 use crate::log::{Link, Snapshot, Source};
 
@@ -25,20 +25,19 @@ impl Tree for StoredTree<'_> {
     }
 
     fn node(&self, link: Link) -> Result<prover::Node<Link>> {
-        Ok(match Node::read(self.snapshot, link, ANY_BIT)? {
-            Node::Fork(Fork { bit, hash, children }) => {
+        Ok(match Node::read(self.snapshot, link, ANY_BIT)?.kind() {
+            Kind::Fork(Fork { bit, hash, children }) => {
                 prover::Node::Fork { hash: Hash(hash), bit, children }
             }
-            Node::Leaf(Leaf { hash, path, .. }) => {
-                prover::Node::Leaf { hash: Hash(hash), path: path.into_owned() }
+            Kind::Leaf(Leaf { hash, path, .. }) => {
+                prover::Node::Leaf { hash: Hash(hash), path: path.to_vec() }
             }
         })
     }
 
     fn entry(&self, link: Link) -> Result<prover::Entry> {
-        let Node::Leaf(Leaf { entry: Some(entry), version, path_hash, .. }) =
-            Node::read(self.snapshot, link, ANY_BIT)?
-        else {
+        let node = Node::read(self.snapshot, link, ANY_BIT)?;
+        let Kind::Leaf(Leaf { entry: Some(entry), version, path_hash, .. }) = node.kind() else {
             return Err(link.damaged("holds no fact"));
         };
         let record = self.snapshot.record(entry)?;

@@ -4,7 +4,7 @@ use porthole_proof::ordered::prover::{self, SENTINELS, Version};
 use porthole_proof::ordered::{address_bytes, address_from_bytes};
 use porthole_proof::{Address, Hash, Secret};
 
-use super::nodes::{Fork, Leaf};
+use super::nodes::{FORK_BYTES, Fork, Leaf};
 use crate::error::{Error, Result};
 use crate::log::{Draft, Link};
 
@@ -30,8 +30,9 @@ pub(super) fn push_first_tree(draft: &mut Draft<'_>, secret: &Secret) -> Link {
         path_hash: prover::first_link(secret, path).0,
         version,
         entry: None,
-        path: path.into(),
+        path,
     });
     let Hash(hash) = prover::fork(&Hash(leaves[0].hash), &Hash(leaves[1].hash));
-    Fork { bit: 0, hash, children: leaves.map(|leaf| leaf.push(draft)) }.push(draft)
+    let room = &mut draft.room(leaves[0].size() + leaves[1].size() + FORK_BYTES);
+    Fork { bit: 0, hash, children: leaves.map(|leaf| leaf.write(room)) }.write(room)
 }

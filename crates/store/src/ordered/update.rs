@@ -1,30 +1,27 @@
-//! Applies a run of writes to a tree. Only the last step, which copies the result, holds up the log.
+//! Applies a run of writes to a tree, on every core.
+//!
+//! The writes are divided at the tree's own forks, until each [`Piece`] is small enough for a core's
+//! cache. Only the last step, which writes the result, holds up the log.
 
 use porthole_proof::ordered::prover::FORK_TAG;
 use porthole_proof::{Hash, Secret};
-use porthole_sha256::{Batch, Digest};
+use porthole_sha256::Digest;
 
-use super::edits::{Edit, settle};
 use super::journal::Write;
-use super::leaves;
-use super::merge::{Merged, NewNode, merge};
-use super::nodes::{Fork, Leaf};
-use super::walk::{self, Opened, Place};
+use super::nodes::{FORK_BYTES, Fork, Kind, Node, goes_right, parting_bit};
+use super::piece::Piece;
 use crate::error::{Error, Result};
-use crate::log::{Draft, Link, Snapshot};
+use crate::log::{Draft, Link, Room, Snapshot};
 
-/// Forks are hashed this many at a time, which the CPU's nearest caches hold.
-const HASHED_TOGETHER: usize = 128;
+/// Writes are divided while there are more than this. Far fewer would leave vector lanes empty.
+const PIECE_WRITES: usize = 256;
+/// Bounds the recursion, however deep a hostile writer has made the tree.
+const MOST_DIVISIONS: u32 = 48;
 
 /// A tree that has been computed, and is still to be stored.
-pub(super) struct Update<'a> {
-    /// By place, for the old nodes alone.
-    links: Vec<Link>,
-    /// By place, for old and new.
-    hashes: Vec<Digest>,
-    nodes: Vec<NewNode>,
-    leaves: Vec<Leaf<'a>>,
-    root: Place,
+pub(super) enum Update<'a> {
+    Whole(Piece<'a>),
+    Divided { bit: u16, hash: Digest, size: usize, children: Box<[Self; 2]> },
 }
 
 impl<'a> Update<'a> {
@@ -37,70 +34,83 @@ impl<'a> Update<'a> {
         let mut sorted: Vec<_> = writes.iter().collect();
         // Stable, so that the writes to one path stay in order.
         sorted.sort_by(|one, other| one.path.cmp(&other.path));
-        let by_path: Vec<_> = sorted.chunk_by(|one, other| one.path == other.path).collect();
-        let paths: Vec<&[u8]> = by_path.iter().map(|writes| &*writes[0].path).collect();
-
-        let (Opened { links, hashes, shapes }, reached) = walk::open(snapshot, root, &paths)?;
-        let settled = by_path.iter().enumerate();
-        let edits: Vec<Edit<'a>> =
-            settled.filter_map(|(n, writes)| settle(paths[n], writes, reached.by(n))).collect();
-        let Merged { nodes, root } = merge(&shapes, &edits);
-        let root = root.ok_or_else(|| Error::corrupt("a tree has lost its sentinels"))?;
-        let leaves = leaves::make(snapshot, secret, &edits)?;
-
-        let mut update = Self { links, hashes, nodes, leaves, root };
-        update.hash_new_nodes();
-        Ok(update)
+        let update = Self::below(snapshot, secret, root, &sorted, MOST_DIVISIONS)?;
+        update.ok_or_else(|| Error::corrupt("a tree has lost its sentinels"))
     }
 
-    /// The forks of one level depend only on lower ones, so they can be hashed side by side.
-    fn hash_new_nodes(&mut self) {
-        let mut leaves = self.leaves.iter();
-        let mut levels: Vec<Vec<(Place, [Place; 2])>> = Vec::new();
-        self.hashes.reserve(self.nodes.len());
-        for node in &self.nodes {
-            let leaf = match *node {
-                NewNode::Leaf => leaves.next(),
-                NewNode::Fork { level, children, .. } => {
-                    let level = usize::from(level);
-                    levels.resize_with(levels.len().max(level + 1), Vec::new);
-                    levels[level].push((self.hashes.len() as Place, children));
-                    None
-                }
-            };
-            self.hashes.push(leaf.map_or([0; 32], |leaf| leaf.hash));
-        }
-        let mut batch = Batch::<65>::default();
-        for forks in levels.iter().flat_map(|level| level.chunks(HASHED_TOGETHER)) {
-            for (_, children) in forks {
-                let [left, right] = children.map(|child| &self.hashes[child as usize]);
-                batch.push(&[&[FORK_TAG], left, right]);
+    /// `None` if the writes leave nothing of the subtree.
+    fn below(
+        snapshot: &'a Snapshot,
+        secret: &Secret,
+        root: Link,
+        writes: &[&'a Write<'a>],
+        divisions: u32,
+    ) -> Result<Option<Self>> {
+        let is_large = writes.len() > PIECE_WRITES && divisions > 0;
+        let fork = if is_large { fork_above_all(snapshot, root, writes)? } else { None };
+        let Some(Fork { bit, children: [left, right], .. }) = fork else {
+            return Ok(Piece::compute(snapshot, secret, root, writes)?.map(Self::Whole));
+        };
+        let (lower, upper) =
+            writes.split_at(writes.partition_point(|it| !goes_right(&it.path, bit)));
+        let side = |root, writes| Self::below(snapshot, secret, root, writes, divisions - 1);
+        let (left, right) = rayon::join(|| side(left, lower), || side(right, upper));
+        Ok(match (left?, right?) {
+            (Some(left), Some(right)) => {
+                let hash = porthole_sha256::of(
+                    &[&[FORK_TAG][..], &left.hash().0, &right.hash().0].concat(),
+                );
+                let size = left.size() + right.size() + FORK_BYTES;
+                Some(Self::Divided { bit, hash, size, children: [left, right].into() })
             }
-            for ((place, _), hash) in forks.iter().zip(batch.finish()) {
-                self.hashes[*place as usize] = hash;
-            }
-        }
+            (left, right) => left.or(right),
+        })
     }
 
-    pub(super) fn root_hash(&self) -> Hash {
-        Hash(self.hashes[self.root as usize])
+    pub(super) fn hash(&self) -> Hash {
+        match self {
+            Self::Whole(piece) => Hash(piece.hash()),
+            Self::Divided { hash, .. } => Hash(*hash),
+        }
     }
 
     /// Adds the new nodes to the log, and returns the root.
-    pub(super) fn store(self, draft: &mut Draft<'_>) -> Result<Link> {
-        let (mut links, mut leaves) = (self.links, self.leaves.iter());
-        links.reserve(self.nodes.len());
-        for node in self.nodes {
-            links.push(match node {
-                NewNode::Leaf => {
-                    leaves.next().ok_or_else(|| Error::corrupt("a leaf is missing"))?.push(draft)
-                }
-                NewNode::Fork { bit, children, .. } => {
-                    let children = children.map(|child| links[child as usize]);
-                    Fork { bit, hash: self.hashes[links.len()], children }.push(draft)
-                }
-            });
-        }
-        Ok(links[self.root as usize])
+    pub(super) fn store(self, draft: &mut Draft<'_>) -> Link {
+        let room = draft.room(self.size());
+        self.write(room)
     }
+
+    fn size(&self) -> usize {
+        match self {
+            Self::Whole(piece) => piece.size(),
+            Self::Divided { size, .. } => *size,
+        }
+    }
+
+    fn write(self, mut room: Room<'_>) -> Link {
+        match self {
+            Self::Whole(piece) => piece.write(&mut room),
+            Self::Divided { bit, hash, children, .. } => {
+                let [left, right] = children.map(|child| (room.take(child.size()), child));
+                let children = rayon::join(|| left.1.write(left.0), || right.1.write(right.0));
+                Fork { bit, hash, children: children.into() }.write(&mut room)
+            }
+        }
+    }
+}
+
+/// The node at `link`, if it is a fork and all the sorted `writes` belong below it.
+fn fork_above_all(snapshot: &Snapshot, link: Link, writes: &[&Write<'_>]) -> Result<Option<Fork>> {
+    let mut node = Node::read(snapshot, link, 0)?;
+    let Kind::Fork(top) = node.kind() else { return Ok(None) };
+    // A fork does not say which bits its paths share, but any of its leaves has them.
+    let leaf = loop {
+        match node.kind() {
+            Kind::Fork(fork) => node = Node::read(snapshot, fork.children[0], fork.bit + 1)?,
+            Kind::Leaf(leaf) => break leaf,
+        }
+    };
+    let mut ends = writes.first().into_iter().chain(writes.last());
+    let belong = ends.all(|end| parting_bit(&end.path, leaf.path).is_none_or(|bit| bit >= top.bit));
+    Ok(belong.then_some(top))
 }

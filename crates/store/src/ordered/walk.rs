@@ -2,17 +2,16 @@
 //!
 //! It goes down one level at a time for all of them, so that their waits for memory overlap.
 
-use std::collections::VecDeque;
-use std::ops::Range;
-
 use porthole_sha256::Digest;
 
-use super::nodes::{FORK_BYTES, Leaf, Node, goes_right};
+use super::nodes::{FORK_BYTES, Fork, Kind, Leaf, Node, goes_right};
 use crate::error::Result;
 use crate::log::{Link, Snapshot};
 
 /// Nodes are warmed this many at a time, which the CPU's nearest caches hold.
-const WARMED_TOGETHER: usize = 256;
+const WARMED_TOGETHER: usize = 128;
+/// About how many nodes a path adds to the lists, with room for the new ones that follow them.
+const TYPICAL_NODES: usize = 48;
 
 /// A node's place in the lists of an [`Opened`]. The root has place 0.
 pub(super) type Place = u32;
@@ -34,63 +33,69 @@ pub(super) struct Opened {
 
 /// The leaves that the paths led to. Each shares as many first bits with its paths as any leaf does.
 pub(super) struct Reached<'a> {
-    leaves: Vec<Leaf<'a>>,
+    leaves: Vec<Node<'a>>,
     by_path: Vec<u32>,
 }
 
-impl<'a> Reached<'a> {
-    pub(super) fn by(&self, path: usize) -> &Leaf<'a> {
-        &self.leaves[self.by_path[path] as usize]
+impl Reached<'_> {
+    pub(super) fn by(&self, path: usize) -> Leaf<'_> {
+        match self.leaves[self.by_path[path] as usize].kind() {
+            Kind::Leaf(leaf) => leaf,
+            Kind::Fork(_) => unreachable!("a walk goes on through every fork"),
+        }
     }
 }
 
-/// A node that is still to be read, and the travellers that go through it.
+/// A node that is still to be read, and the range of travellers that go through it.
 struct Waiting {
-    travellers: Range<u32>,
+    start: u32,
+    end: u32,
     lowest_bit: u16,
 }
 
+#[inline(never)]
 pub(super) fn open<'a>(
     snapshot: &'a Snapshot,
     root: Link,
     paths: &[&[u8]],
 ) -> Result<(Opened, Reached<'a>)> {
-    let mut tree = Opened { links: vec![root], hashes: Vec::new(), shapes: Vec::new() };
-    let mut reached = Reached { leaves: Vec::new(), by_path: vec![0; paths.len()] };
+    let room = 1 + TYPICAL_NODES * paths.len();
+    let (mut links, mut waiting) = (Vec::with_capacity(room), Vec::with_capacity(room));
+    let (mut hashes, mut shapes) = (Vec::with_capacity(room), Vec::with_capacity(room));
+    let leaves = Vec::with_capacity(paths.len());
+    let mut reached = Reached { leaves, by_path: vec![0; paths.len()] };
     let mut travellers: Vec<(&[u8], u32)> = paths.iter().copied().zip(0..).collect();
-    let mut queue = VecDeque::from([Waiting { travellers: 0..paths.len() as u32, lowest_bit: 0 }]);
-    let mut warmed = 0;
+    links.push(root);
+    waiting.push(Waiting { start: 0, end: paths.len() as u32, lowest_bit: 0 });
 
-    while let Some(Waiting { travellers: Range { start, end }, lowest_bit }) = queue.pop_front() {
-        let place = tree.hashes.len();
+    let mut warmed = 0;
+    while let Some(&Waiting { start, end, lowest_bit }) = waiting.get(hashes.len()) {
+        let place = hashes.len();
         if place == warmed {
-            warmed = tree.links.len().min(place + WARMED_TOGETHER);
-            snapshot.warm(&tree.links[place..warmed], FORK_BYTES);
+            warmed = links.len().min(place + WARMED_TOGETHER);
+            snapshot.warm(&links[place..warmed], FORK_BYTES);
         }
-        let node = Node::read(snapshot, tree.links[place], lowest_bit)?;
+        let node = Node::read(snapshot, links[place], lowest_bit)?;
         let here = &mut travellers[start as usize..end as usize];
-        tree.hashes.push(node.hash());
-        tree.shapes.push(match node {
-            _ if here.is_empty() => Shape::Closed,
-            Node::Leaf(leaf) => {
-                for (_, path) in here {
-                    reached.by_path[*path as usize] = reached.leaves.len() as u32;
-                }
-                reached.leaves.push(leaf);
-                Shape::Closed
+        hashes.push(node.hash());
+        if here.is_empty() {
+            shapes.push(Shape::Closed);
+        } else if let Kind::Fork(Fork { bit, children: [left, right], .. }) = node.kind() {
+            shapes.push(Shape::Fork { bit, left: links.len() as Place });
+            let (middle, lowest_bit) = (start + put_left_goers_first(here, bit), bit + 1);
+            waiting.push(Waiting { start, end: middle, lowest_bit });
+            waiting.push(Waiting { start: middle, end, lowest_bit });
+            links.push(left);
+            links.push(right);
+        } else {
+            shapes.push(Shape::Closed);
+            for (_, path) in here {
+                reached.by_path[*path as usize] = reached.leaves.len() as u32;
             }
-            Node::Fork(fork) => {
-                let middle = start + put_left_goers_first(here, fork.bit);
-                let sides = [start..middle, middle..end];
-                queue.extend(
-                    sides.map(|travellers| Waiting { travellers, lowest_bit: fork.bit + 1 }),
-                );
-                let left = tree.links.len() as Place;
-                tree.links.extend(fork.children);
-                Shape::Fork { bit: fork.bit, left }
-            }
-        });
+            reached.leaves.push(node);
+        }
     }
+    let tree = Opened { links, hashes, shapes };
     Ok((tree, reached))
 }
 
