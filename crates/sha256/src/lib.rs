@@ -29,6 +29,17 @@ pub fn of(message: &[u8]) -> Digest {
     Method::selected().one(message)
 }
 
+/// For each byte of a string, from its last to its first, replaces that string's hash with the hash
+/// of `tag`, the byte and itself.
+///
+/// # Panics
+///
+/// If there is not one hash for each string.
+pub fn chain(tag: u8, strings: &[&[u8]], hashes: &mut [Digest]) {
+    assert_eq!(strings.len(), hashes.len());
+    Method::selected().chain(tag, strings, hashes);
+}
+
 /// The names of the ways that this CPU has, fastest first, such as `sha+avx512` and `avx2`.
 pub fn methods() -> Vec<String> {
     Method::available().iter().map(Method::to_string).collect()

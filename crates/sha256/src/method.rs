@@ -5,10 +5,11 @@ use std::{env, fmt, slice};
 
 use sha2::digest::generic_array::GenericArray;
 
+use crate::Digest;
+use crate::lanes::{Chains, Messages, Work};
 use crate::rounds::{self, BLOCK_BYTES, Block, INITIAL};
 #[cfg(target_arch = "x86_64")]
 use crate::x86::Vectors;
-use crate::{Digest, lanes};
 
 /// What every 64-bit x86 or Arm CPU has.
 const PORTABLE_LANES: usize = 4;
@@ -74,25 +75,59 @@ impl Method {
 
     /// Hashes `blocks`, which are padded messages of `length` blocks each.
     pub(crate) fn many(self, blocks: &[Block], length: usize) -> Vec<Digest> {
-        let count = blocks.len() / length;
-        let mut out = Vec::with_capacity(count);
-        // A vector that is mostly empty is slower than hashing one by one.
-        let filling = |lanes: usize| {
-            let fewest = if self.sha_instructions { lanes / 2 } else { 3 };
-            let left_over = Some(count % lanes).filter(|&left| left < fewest).unwrap_or(0);
-            &blocks[..(count - left_over) * length]
+        let mut all = vec![Digest::default(); blocks.len() / length];
+        let count = self.worth_lanes(all.len());
+        let ((blocks, other_blocks), (hashes, others)) =
+            (blocks.split_at(count * length), all.split_at_mut(count));
+        self.run(Messages { blocks, length, hashes });
+        for (hash, message) in others.iter_mut().zip(other_blocks.chunks(length)) {
+            *hash = rounds::digest(self.compress(INITIAL, message));
+        }
+        all
+    }
+
+    pub(crate) fn chain(self, tag: u8, strings: &[&[u8]], hashes: &mut [Digest]) {
+        let count = self.worth_lanes(hashes.len());
+        let ((strings, other_strings), (hashes, others)) =
+            (strings.split_at(count), hashes.split_at_mut(count));
+        self.run(Chains { tag, strings, hashes });
+        let mut block = [0; BLOCK_BYTES];
+        rounds::pad(&mut block, 34, 34);
+        // Turn by turn, so that the CPU can overlap one hash with the next.
+        for position in
+            (0..other_strings.iter().map(|string| string.len()).max().unwrap_or(0)).rev()
+        {
+            for (hash, string) in others.iter_mut().zip(other_strings) {
+                if let Some(&byte) = string.get(position) {
+                    block[..2].copy_from_slice(&[tag, byte]);
+                    block[2..34].copy_from_slice(hash);
+                    *hash = rounds::digest(self.compress(INITIAL, &[block]));
+                }
+            }
+        }
+    }
+
+    /// How many of `count` messages go into vectors. One that is mostly empty would be slower than
+    /// hashing one by one.
+    fn worth_lanes(self, count: usize) -> usize {
+        let lanes = match self.lanes {
+            Lanes::None => return 0,
+            Lanes::Portable => PORTABLE_LANES,
+            #[cfg(target_arch = "x86_64")]
+            Lanes::X86(vectors) => vectors.lanes(),
         };
+        let (left_over, fewest) =
+            (count % lanes, if self.sha_instructions { lanes / 2 } else { 3 });
+        if left_over < fewest { count - left_over } else { count }
+    }
+
+    fn run(self, work: impl Work) {
         match self.lanes {
             Lanes::None => {}
-            Lanes::Portable => {
-                lanes::hash::<PORTABLE_LANES>(filling(PORTABLE_LANES), length, &mut out)
-            }
+            Lanes::Portable => work.in_lanes::<PORTABLE_LANES>(),
             #[cfg(target_arch = "x86_64")]
-            Lanes::X86(vectors) => vectors.hash(filling(vectors.lanes()), length, &mut out),
+            Lanes::X86(vectors) => vectors.run(work),
         }
-        let rest = blocks[out.len() * length..].chunks(length);
-        out.extend(rest.map(|message| rounds::digest(self.compress(INITIAL, message))));
-        out
     }
 
     fn compress(self, mut state: [u32; 8], blocks: &[Block]) -> [u32; 8] {
@@ -156,6 +191,24 @@ mod tests {
                 let expected = messages.iter().map(|message| Digest::from(Sha256::digest(message)));
                 assert_eq!(hashes, Vec::from_iter(expected), "{method}: {count} of {length} bytes");
             }
+        }
+    }
+
+    #[test]
+    fn every_method_equals_sha2_on_chains_of_mixed_lengths() {
+        for (method, count) in
+            Method::available().into_iter().flat_map(|it| (0..40).map(move |n| (it, n)))
+        {
+            let strings = Vec::from_iter((0..count).map(|seed| message(seed, seed * 7 % 12)));
+            let ends = || strings.iter().map(|string| Digest::from(Sha256::digest(string)));
+            let link = |hash: Digest, byte: &u8| {
+                Sha256::digest([&[0x83, *byte], &hash[..]].concat()).into()
+            };
+            let expected =
+                strings.iter().zip(ends()).map(|(string, end)| string.iter().rfold(end, link));
+            let mut hashes = Vec::from_iter(ends());
+            method.chain(0x83, &Vec::from_iter(strings.iter().map(Vec::as_slice)), &mut hashes);
+            assert_eq!(hashes, Vec::from_iter(expected), "{method}: {count} chains");
         }
     }
 

@@ -82,8 +82,8 @@ pub(crate) fn pad(blocks: &mut [u8], used: usize, length: usize) {
 }
 
 #[inline(always)]
-pub(crate) fn words(block: &Block) -> [u32; 16] {
-    let (words, _) = block.as_chunks();
+pub(crate) fn words<const N: usize>(bytes: &[u8]) -> [u32; N] {
+    let (words, _) = bytes.as_chunks();
     std::array::from_fn(|index| u32::from_be_bytes(words[index]))
 }
 

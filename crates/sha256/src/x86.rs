@@ -1,8 +1,7 @@
 //! The lanes of x86-64, which only a CPU that has them may run.
 #![allow(unsafe_code, reason = "calling code for optional instructions is unsafe")]
 
-use crate::rounds::Block;
-use crate::{Digest, lanes};
+use crate::lanes::Work;
 
 /// Proof that this CPU has some kind of vector. Only [`detect`](Self::detect) makes one.
 #[derive(Clone, Copy)]
@@ -36,22 +35,22 @@ impl Vectors {
         }
     }
 
-    pub(crate) fn hash(self, blocks: &[Block], length: usize, out: &mut Vec<Digest>) {
+    pub(crate) fn run(self, work: impl Work) {
         match self.0 {
             // SAFETY: `detect` found the features that this function needs.
-            Kind::Avx512 => unsafe { avx512(blocks, length, out) },
+            Kind::Avx512 => unsafe { avx512(work) },
             // SAFETY: As above.
-            Kind::Avx2 => unsafe { avx2(blocks, length, out) },
+            Kind::Avx2 => unsafe { avx2(work) },
         }
     }
 }
 
 #[target_feature(enable = "avx512f,avx512bw")]
-fn avx512(blocks: &[Block], length: usize, out: &mut Vec<Digest>) {
-    lanes::hash::<16>(blocks, length, out);
+fn avx512(work: impl Work) {
+    work.in_lanes::<16>();
 }
 
 #[target_feature(enable = "avx2")]
-fn avx2(blocks: &[Block], length: usize, out: &mut Vec<Digest>) {
-    lanes::hash::<8>(blocks, length, out);
+fn avx2(work: impl Work) {
+    work.in_lanes::<8>();
 }

@@ -1,6 +1,6 @@
 //! How one record names another, and how a record's fields are read.
 
-use twox_hash::XxHash3_64;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::{Error, Result};
 
@@ -64,7 +64,7 @@ impl Link {
 
 #[inline(always)]
 pub(super) fn checksum(bytes: &[u8]) -> u32 {
-    XxHash3_64::oneshot(bytes) as u32
+    xxh3_64(bytes) as u32
 }
 
 /// The fields of a record that are still to be read. Numbers are little-endian.

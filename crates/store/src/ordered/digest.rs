@@ -38,7 +38,8 @@ impl Replay<'_> {
         let mut done = start;
         while view.height < height {
             let (blocks, last) = self.next_blocks(&snapshot, view.height + 1, height, done)?;
-            view = self.step(view, &blocks, &last)?;
+            // One trip to the pool, where each of the step's parts would otherwise make its own.
+            view = rayon::scope(|_| self.step(view, &blocks, &last))?;
             done = last.total_writes;
             if goal > start {
                 progress(done.saturating_sub(start) as f64 / (goal - start) as f64);

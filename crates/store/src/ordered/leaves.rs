@@ -14,7 +14,6 @@ use crate::log::{Snapshot, Source};
 const HASHED_TOGETHER: usize = 128;
 
 /// A leaf for each edit that does not delete, in order.
-#[inline(never)]
 pub(super) fn make<'a>(
     snapshot: &Snapshot,
     secret: &Secret,
@@ -75,21 +74,15 @@ fn path_hashes(secret: &Secret, group: Group<'_, '_>, addresses: &[Digest]) -> V
     let mut hashes =
         Vec::from_iter(group.iter().map(|(edit, _)| edit.path_hash.unwrap_or_default()));
     let mut new = Vec::from_iter((0..group.len()).filter(|&n| group[n].0.path_hash.is_none()));
-    // Longest first, so that the paths that have a byte at some position are always the first few.
-    new.sort_by_key(|&index| std::cmp::Reverse(group[index].0.path.len()));
+    // Paths that share a vector all take as long as the longest.
+    new.sort_by_key(|&index| group[index].0.path.len());
     let paths = Vec::from_iter(new.iter().map(|&index| group[index].0.path));
 
     let mut ends = Batch::<65>::default();
     new.iter()
         .for_each(|&index| ends.push(&[&[LAST_LINK_TAG], secret.as_bytes(), &addresses[index]]));
-    let (mut links, mut batch) = (ends.finish(), Batch::<34>::default());
-    for position in (0..paths.first().map_or(0, |longest| longest.len())).rev() {
-        for (byte, link) in paths.iter().map_while(|path| path.get(position)).zip(&links) {
-            batch.push(&[&[LINK_TAG, *byte], link]);
-        }
-        let earlier = batch.finish();
-        links[..earlier.len()].copy_from_slice(&earlier);
-    }
+    let mut links = ends.finish();
+    porthole_sha256::chain(LINK_TAG, &paths, &mut links);
     new.into_iter().zip(links).for_each(|(index, link)| hashes[index] = link);
     hashes
 }

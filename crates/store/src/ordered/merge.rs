@@ -21,7 +21,6 @@ pub(super) struct Merged {
 
 /// `edits` are sorted by path, and `old` has a way down for each. It does not recurse, since a hostile
 /// writer can make a tree over a thousand levels deep.
-#[inline(never)]
 pub(super) fn merge(old: &[Shape], edits: &[Edit<'_>]) -> Merged {
     let first_place = old.len() as Place;
     let mut new = NewNodes {

@@ -52,7 +52,6 @@ impl<'a> Piece<'a> {
     }
 
     /// The forks of one level depend only on lower ones, so they can be hashed side by side.
-    #[inline(never)]
     fn hash_new_nodes(&mut self) {
         let mut levels: Vec<Vec<(Place, [Place; 2])>> = Vec::new();
         self.hashes.reserve(self.nodes.len());
