@@ -13,6 +13,7 @@ bench-ordered: release
 	mkdir -p $(RESULTS)
 	$(CARGO) build --release $(PEERS) --target-dir $(PEERS_TARGET)
 	$(BENCH) ordered-writes 100000 1000000 10000000
+	$(BENCH) ordered-queries 1000000
 	$(BENCH) peers $(PEERS_TARGET)/release/porthole-peers 1000000
 
 bench-rsa: release

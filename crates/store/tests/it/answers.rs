@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::ledgers::{both_schemes, chain, churn, key, ordered, parameters, put, store_of};
+use crate::ledgers::{both_schemes, chain, churn, facts, key, ordered, parameters, put, store_of};
 use crate::model;
 
 /// Keys that start one another, need escapes, and end on either side of the ordered bytes.
@@ -64,12 +64,40 @@ proptest! {
         for height in heights {
             let expected = model::view(&ordered(), &blocks[..=height.index(blocks.len())]);
             prop_assert_eq!(store.digest(expected.height)?, expected.digest());
-            prop_assert_eq!(&crate::ledgers::facts(&store, expected.height), &expected.facts);
+            prop_assert_eq!(&facts(&store, expected.height), &expected.facts);
             expected.assert_answers(&store, Vec::from_iter(addresses.clone()));
             for (range, page_rows) in &ranges {
                 expected.assert_answers(&store, range.clone());
                 expected.assert_lists(&store, range, *page_rows);
             }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 8,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::default()
+    })]
+
+    /// A block deletes or writes runs of keys, so whole subtrees come and go.
+    #[test]
+    fn blocks_that_are_divided_among_threads_equal_the_model(
+        runs in vec(vec((select(&["a", "b", "c"][..]), 0..900_u32, 0..700_u32, any::<bool>()), 1..4), 6),
+    ) {
+        let run = |(namespace, first, length, deletes): (&'static str, u32, u32, bool)| {
+            let addresses = (first..first + length).map(move |n| Address::state(namespace, format!("{n:04}")));
+            addresses.map(move |at| if deletes { Change::Delete(at) } else { put(at, "1") })
+        };
+        let blocks = chain(runs.into_iter().map(|runs| runs.into_iter().flat_map(run).collect()));
+        let store = store_of(&ordered(), &blocks);
+        for height in 1..=blocks.len() {
+            let expected = model::view(&ordered(), &blocks[..height]);
+            prop_assert_eq!(store.digest(expected.height)?, expected.digest());
+            expected.assert_answers(&store, StateRange::prefix("b", "05"));
         }
     }
 }

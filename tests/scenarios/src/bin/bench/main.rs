@@ -21,7 +21,7 @@ use self::measurements::Measurements;
 /// CI fails if this is not what the contracts cost.
 const GAS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../snapshots/gas.json");
 const USAGE: &str = "usage: bench PORTHOLE FOLDER (rsa-queries | ordered-writes KEYS... | \
-                     peers PROGRAM KEYS | report)";
+                     ordered-queries KEYS | peers PROGRAM KEYS | report)";
 
 #[tokio::main]
 async fn main() -> Result<()> {
@@ -35,6 +35,7 @@ async fn main() -> Result<()> {
             let sizes: Result<Vec<_>, _> = sizes.iter().map(|keys| keys.parse()).collect();
             ordered::writes::measure(&program, &sizes?)?
         }
+        ("ordered-queries", [keys]) => ordered::queries::measure(&program, keys.parse()?).await?,
         ("peers", [peers, keys]) => ordered::peers::measure(&program, peers, keys.parse()?)?,
         ("report", []) => return report(folder),
         _ => bail!(USAGE),

@@ -7,6 +7,7 @@ mod ledger;
 pub(crate) mod peers;
 pub(crate) mod plot;
 mod proofs;
+pub(crate) mod queries;
 pub(crate) mod table;
 pub(crate) mod writes;
 

@@ -10,12 +10,13 @@ use serde_json::{Value, json};
 use super::ledger::{Ledger, NAMESPACE, key};
 
 const PROOFS: u64 = 2000;
+/// A name, what follows an account's key, and the rows expected. An absent key is between two accounts.
+pub(super) const CASES: [(&str, &str, usize); 2] = [("present", "", 1), ("absent", "-closed", 0)];
 
 pub(super) fn measure(store: &Store, ledger: &Ledger) -> Result<Vec<Value>> {
     let (height, mut lines) = (ledger.height(), Vec::new());
     let digest = store.digest(height)?;
-    // An absent key lies between two accounts.
-    for (row, suffix, expected_rows) in [("present", "", 1), ("absent", "-closed", 0)] {
+    for (row, suffix, expected_rows) in CASES {
         let (mut proving, mut verifying, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
         for account in accounts(ledger.keys, PROOFS) {
             let query = Query::from(Address::state(NAMESPACE, key(account) + suffix));
