@@ -11,7 +11,13 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::ledger::{BLOCKS_PER_DIGEST, Ledger, WRITES_PER_BLOCK};
+use super::table::times_b;
 use super::{beside_baseline, command, proofs};
+
+/// The command's figures are those of the median run.
+const RUNS: usize = 3;
+/// A larger ledger takes minutes, so it gets one run with the fastest hashing.
+const MOST_KEYS_REPEATED: u64 = 1_000_000;
 
 pub(crate) fn measure(program: &Path, sizes: &[u64]) -> Result<Vec<Value>> {
     let mut lines = Vec::new();
@@ -19,10 +25,16 @@ pub(crate) fn measure(program: &Path, sizes: &[u64]) -> Result<Vec<Value>> {
         let ledger = Ledger::create(keys)?;
         let (stored, digest) = in_agents_store(&ledger)?;
         lines.extend(stored);
-        for hashing in porthole_sha256::methods() {
-            let (line, last) = command::measure(program, &ledger, &hashing)?;
-            ensure!(last == digest, "{hashing} gave {last}, and the store {digest}");
-            lines.push(line);
+        let (methods, runs) = if keys <= MOST_KEYS_REPEATED { (usize::MAX, RUNS) } else { (1, 1) };
+        for hashing in porthole_sha256::methods().iter().take(methods) {
+            let run = |_| {
+                let (line, last) = command::measure(program, &ledger, hashing)?;
+                ensure!(last == digest, "{hashing} gave {last}, and the store {digest}");
+                Ok(line)
+            };
+            let mut results = (0..runs).map(run).collect::<Result<Vec<_>>>()?;
+            results.sort_by(|one, other| times_b(one).total_cmp(&times_b(other)));
+            lines.push(results.swap_remove(runs / 2));
         }
     }
     Ok(lines)
