@@ -71,6 +71,9 @@ fn peers(measurements: &Measurements) {
         writes / seconds
     });
     let [.., nomt, jmt] = rates;
+    if !nomt.max(jmt).is_finite() {
+        return;
+    }
     heading(&["Store", "Writes/s", "Times the faster peer"]);
     for ((_, name), rate) in STORES.iter().zip(rates).filter(|(_, rate)| rate.is_finite()) {
         row(&[name.to_string(), whole(rate), format!("{:.1}", rate / nomt.max(jmt))]);
