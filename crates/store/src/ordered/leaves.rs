@@ -12,6 +12,8 @@ use crate::log::{Snapshot, Source};
 
 /// Leaves are hashed this many at a time, which the CPU's nearest caches hold.
 const HASHED_TOGETHER: usize = 128;
+/// An entry of more bytes than this has its fact's hash kept in its leaf.
+const LARGE_ENTRY: usize = 1024;
 
 /// A leaf for each edit that does not delete, in order.
 pub(super) fn make<'a>(
@@ -22,14 +24,16 @@ pub(super) fn make<'a>(
     let living: Vec<_> = edits.iter().filter_map(|edit| Some((edit, edit.after?))).collect();
     let mut leaves = Vec::with_capacity(living.len());
     for group in living.chunks(HASHED_TOGETHER) {
-        let [addresses, values] = entry_hashes(snapshot, group)?;
+        let ([addresses, values], sizes) = entry_hashes(snapshot, group)?;
         let facts = fact_hashes(secret, group, &addresses, &values);
         let paths = path_hashes(secret, group, &addresses);
         let mut batch = Batch::<65>::default();
         paths.iter().zip(&facts).for_each(|(path, fact)| batch.push(&[&[LEAF_TAG], path, fact]));
-        for (((edit, held), path_hash), hash) in group.iter().zip(paths).zip(batch.finish()) {
+        for (index, hash) in batch.finish().into_iter().enumerate() {
+            let ((edit, held), path_hash) = (group[index], paths[index]);
             let (version, entry) = (held.version, Some(held.entry_link));
-            leaves.push(Leaf { hash, path_hash, version, entry, path: edit.path });
+            let fact = (sizes[index] > LARGE_ENTRY).then_some(facts[index]);
+            leaves.push(Leaf { hash, path_hash, version, entry, path: edit.path, fact });
         }
     }
     Ok(leaves)
@@ -37,18 +41,23 @@ pub(super) fn make<'a>(
 
 type Group<'g, 'a> = &'g [(&'g Edit<'a>, Held<'a>)];
 
-/// The hashes of the addresses, and those of the values.
-fn entry_hashes(snapshot: &Snapshot, group: Group<'_, '_>) -> Result<[Vec<Digest>; 2]> {
+/// The hashes of the addresses, and those of the values. Then the sizes of the two together.
+fn entry_hashes(
+    snapshot: &Snapshot,
+    group: Group<'_, '_>,
+) -> Result<([Vec<Digest>; 2], Vec<usize>)> {
     let entries = || group.iter().map(|(_, held)| held.entry.unwrap_or_default());
     let mut addresses = of_each(&Vec::from_iter(entries().map(|entry| entry.address)));
     let mut values = of_each(&Vec::from_iter(entries().map(|entry| entry.value)));
+    let mut sizes = Vec::from_iter(entries().map(|entry| entry.address.len() + entry.value.len()));
     for (index, (_, held)) in group.iter().enumerate().filter(|(_, (_, held))| held.entry.is_none())
     {
         let record = snapshot.record(held.entry_link)?;
         let Entry { address, value } = Entry::parse(&record)?;
         [addresses[index], values[index]] = [address, value].map(porthole_sha256::of);
+        sizes[index] = address.len() + value.len();
     }
-    Ok([addresses, values])
+    Ok(([addresses, values], sizes))
 }
 
 fn fact_hashes(

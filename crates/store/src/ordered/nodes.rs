@@ -11,6 +11,8 @@ use crate::log::{Fields, Link, Room, Snapshot, Source};
 
 /// Set for a leaf, beside the length of its path. A fork has its bit in that place.
 const LEAF: u16 = 0x8000;
+/// Set for a leaf whose path is followed by the hash of its fact.
+const WITH_FACT: u16 = 0x4000;
 
 // Where the fields start: in both kinds, in a fork, and in a leaf.
 const HASH: usize = 2;
@@ -46,6 +48,8 @@ pub(super) struct Leaf<'a> {
     /// The address and value. A sentinel has none.
     pub(super) entry: Option<Link>,
     pub(super) path: &'a [u8],
+    /// Kept for a large entry, so that a proof can pass it without reading it.
+    pub(super) fact: Option<Digest>,
 }
 
 impl<'a> Node<'a> {
@@ -53,11 +57,12 @@ impl<'a> Node<'a> {
     #[inline(always)]
     pub(super) fn read(snapshot: &'a Snapshot, link: Link, lowest_bit: u16) -> Result<Self> {
         let kind = u16::from_le_bytes(Fields(&snapshot.unchecked(link.offset, HASH)?).array()?);
-        let path_bytes = usize::from(kind & !LEAF);
+        let path_bytes = usize::from(kind & !(LEAF | WITH_FACT));
+        let fact_bytes = if kind & WITH_FACT == 0 { 0 } else { size_of::<Digest>() };
         if (lowest_bit..MAX_DEPTH as u16).contains(&kind) {
             snapshot.exact(link, FORK_BYTES).map(Self)
         } else if kind & LEAF != 0 && path_bytes <= MAX_PATH_BYTES {
-            snapshot.exact(link, PATH + path_bytes).map(Self)
+            snapshot.exact(link, PATH + path_bytes + fact_bytes).map(Self)
         } else {
             Err(link.damaged("is out of place in the tree"))
         }
@@ -77,7 +82,8 @@ impl<'a> Node<'a> {
         }
         let (path_hash, version) = (self.field(PATH_HASH), self.field(VERSION));
         let entry = self.link(ENTRY).unless_zero();
-        Kind::Leaf(Leaf { hash, path_hash, version, entry, path: &self.0[PATH..] })
+        let (path, fact) = self.0[PATH..].split_at(usize::from(kind & !(LEAF | WITH_FACT)));
+        Kind::Leaf(Leaf { hash, path_hash, version, entry, path, fact: fact.try_into().ok() })
     }
 
     #[inline(always)]
@@ -107,17 +113,20 @@ impl Fork {
 
 impl Leaf<'_> {
     pub(super) fn size(&self) -> usize {
-        PATH + self.path.len()
+        PATH + self.path.len() + self.fact.map_or(0, |fact| fact.len())
     }
 
     pub(super) fn write(&self, room: &mut Room<'_>) -> Link {
         room.fill(self.size(), |record| {
-            record[..HASH].copy_from_slice(&(LEAF | self.path.len() as u16).to_le_bytes());
+            let kind = if self.fact.is_some() { LEAF | WITH_FACT } else { LEAF };
+            record[..HASH].copy_from_slice(&(kind | self.path.len() as u16).to_le_bytes());
             record[HASH..PATH_HASH].copy_from_slice(&self.hash);
             record[PATH_HASH..VERSION].copy_from_slice(&self.path_hash);
             record[VERSION..ENTRY].copy_from_slice(&self.version);
             record[ENTRY..PATH].copy_from_slice(&Link::bytes_of(self.entry));
-            record[PATH..].copy_from_slice(self.path);
+            let (path, fact) = record[PATH..].split_at_mut(self.path.len());
+            path.copy_from_slice(self.path);
+            self.fact.inspect(|kept| fact.copy_from_slice(kept));
         })
     }
 }

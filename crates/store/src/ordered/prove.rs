@@ -35,6 +35,13 @@ impl Tree for StoredTree<'_> {
         })
     }
 
+    fn kept_fact(&self, link: Link) -> Result<Option<Hash>> {
+        Ok(match Node::read(self.snapshot, link, ANY_BIT)?.kind() {
+            Kind::Leaf(Leaf { fact, .. }) => fact.map(Hash),
+            Kind::Fork(_) => None,
+        })
+    }
+
     fn entry(&self, link: Link) -> Result<prover::Entry> {
         let node = Node::read(self.snapshot, link, ANY_BIT)?;
         let Kind::Leaf(Leaf { entry: Some(entry), version, path_hash, .. }) = node.kind() else {

@@ -31,6 +31,7 @@ pub(super) fn push_first_tree(draft: &mut Draft<'_>, secret: &Secret) -> Link {
         version,
         entry: None,
         path,
+        fact: None,
     });
     let Hash(hash) = prover::fork(&Hash(leaves[0].hash), &Hash(leaves[1].hash));
     let room = &mut draft.room(leaves[0].size() + leaves[1].size() + FORK_BYTES);

@@ -4,11 +4,11 @@ use std::fs;
 use std::ops::Range;
 use std::path::Path;
 
-use porthole_proof::{Evidence, Hash, Parameters};
+use porthole_proof::{Address, Evidence, Hash, Parameters};
 use porthole_store::Error;
 use tempfile::TempDir;
 
-use crate::ledgers::{churn, key, open, ordered, parameters};
+use crate::ledgers::{chain, churn, key, open, ordered, parameters, put};
 
 /// A page of the database with its checksum.
 const FRAME: usize = 4100;
@@ -105,5 +105,29 @@ fn a_foreign_file_is_refused_and_left_alone() {
     for foreign in [Vec::new(), b"notes".to_vec(), b"notes".repeat(50_000)] {
         assert!(matches!(answers(folder.path(), &parameters(4), &foreign), Err(Error::Corrupt(_))));
         assert_eq!(fs::read(folder.path().join("store.db")).unwrap(), foreign);
+    }
+}
+
+/// Otherwise the time that it takes would show the size of a value that the client may not read.
+#[test]
+fn a_proof_of_absence_does_not_read_a_large_neighbour() {
+    let (folder, value) = (TempDir::new().unwrap(), "large".repeat(1000));
+    let [short, long, between] =
+        ["a".into(), "c".repeat(200), "b".into()].map(|key: String| Address::state("ns", key));
+    let store = open(folder.path(), &ordered()).unwrap();
+    store.append(&chain([vec![put(short.clone(), &value), put(long.clone(), &value)]])).unwrap();
+    let digest = store.digest(1).unwrap();
+    drop(store);
+
+    let file = folder.path().join("store.db");
+    let mut bytes = fs::read(&file).unwrap();
+    while let Some(start) = bytes.windows(value.len()).position(|part| part == value.as_bytes()) {
+        bytes[start..start + value.len()].fill(0);
+    }
+    fs::write(&file, bytes).unwrap();
+    let (store, absent) = (open(folder.path(), &ordered()).unwrap(), between.into());
+    assert_eq!(store.answer(1, &absent).unwrap().verify(&absent, &digest).unwrap(), []);
+    for damaged in [short, long] {
+        assert!(matches!(store.answer(1, &damaged.into()), Err(Error::Corrupt(_))));
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::hash::Hash;
 use crate::ordered::hashes::{self, Version};
-use crate::path::path_of;
+use crate::path::{ORDERED_BYTES, path_of};
 use crate::secret::Secret;
 
 /// `salt = SHA-256(SALT_TAG ‖ secret ‖ SHA-256(address) ‖ version)`: 77 bytes.
@@ -24,13 +24,13 @@ pub fn version(block: u64, tx: u32) -> Version {
 
 /// `link[0]` of an address, given as bytes. It is the same for every version, and worth keeping.
 pub fn first_link(secret: &Secret, address: &[u8]) -> Hash {
-    hashes::link(&path_of(address), last_link(secret, address))
+    let path = path_of(address);
+    hashes::link(&path, last_link(secret, &path))
 }
 
 /// The hash of the leaf of an address, given as bytes.
 pub fn leaf(secret: &Secret, address: &[u8], value: &[u8], version: &Version) -> Hash {
-    let fact = hashes::fact(&salt(secret, address, version), version, address, value);
-    hashes::leaf(&first_link(secret, address), &fact)
+    hashes::leaf(&first_link(secret, address), &fact(secret, address, value, version))
 }
 
 /// The hash of a fork.
@@ -42,6 +42,13 @@ pub(super) fn salt(secret: &Secret, address: &[u8], version: &Version) -> Hash {
     hashes::hash(SALT_TAG, &[secret.as_bytes(), &Hash::of(address).0, version])
 }
 
-pub(super) fn last_link(secret: &Secret, address: &[u8]) -> Hash {
-    hashes::hash(LAST_LINK_TAG, &[secret.as_bytes(), &Hash::of(address).0])
+pub(super) fn fact(secret: &Secret, address: &[u8], value: &[u8], version: &Version) -> Hash {
+    hashes::fact(&salt(secret, address, version), version, address, value)
+}
+
+/// A path is its whole address, or else ends with that address's hash.
+pub(super) fn last_link(secret: &Secret, path: &[u8]) -> Hash {
+    let at_end = path.last_chunk().filter(|_| path.len() > ORDERED_BYTES);
+    let address_hash = at_end.map_or_else(|| Hash::of(path), |&hash| Hash(hash));
+    hashes::hash(LAST_LINK_TAG, &[secret.as_bytes(), &address_hash.0])
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::cursor::{Cursor, Leaf, shared_bits, side_of};
-use super::leaves::{SENTINELS, last_link, salt};
+use super::leaves::{SENTINELS, fact, last_link, salt};
 use super::tree::{CannotProve, Entry, Node, Tree};
 use crate::fact::Address;
 use crate::ordered::hashes::{self, Version};
@@ -136,13 +136,15 @@ impl<'a, T: Tree> Opened<'a, T> {
     }
 
     fn edge(&self, id: T::Id, path: &[u8], shown: usize) -> Result<Vec<u8>, T::Error> {
-        let (address, value, version) = if SENTINELS.contains(&path) {
-            (path.to_vec(), Vec::new(), Version::default())
-        } else {
-            self.tree.entry(id).map(|entry| (entry.address, entry.value, entry.version))?
+        let fact = match self.tree.kept_fact(id)? {
+            Some(fact) => fact,
+            None if SENTINELS.contains(&path) => fact(self.secret, path, &[], &Version::default()),
+            None => {
+                let Entry { address, value, version, .. } = self.tree.entry(id)?;
+                fact(self.secret, &address, &value, &version)
+            }
         };
-        let fact = hashes::fact(&salt(self.secret, &address, &version), &version, &address, &value);
-        let link = hashes::link(&path[shown..], last_link(self.secret, &address));
+        let link = hashes::link(&path[shown..], last_link(self.secret, path));
         // No bound is longer than a path, so the length fits a byte.
         Ok([&[EDGE, shown as u8], &path[..shown], &link.0, &fact.0].concat())
     }

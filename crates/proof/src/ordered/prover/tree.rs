@@ -20,6 +20,12 @@ pub trait Tree {
 
     /// Reads what the leaf at `id` holds. It is not asked for a sentinel.
     fn entry(&self, id: Self::Id) -> Result<Entry, Self::Error>;
+
+    /// The hash of the fact of the leaf at `id`, if the store keeps it. It should for a large value,
+    /// or the time that an edge takes would show the size of a value that the client may not read.
+    fn kept_fact(&self, _id: Self::Id) -> Result<Option<Hash>, Self::Error> {
+        Ok(None)
+    }
 }
 
 /// A node of a stored tree.
