@@ -50,7 +50,7 @@ contract ManagementCommittee is Roster {
     /// @notice How long a proposal lives beyond the governance delay.
     uint32 public constant VOTING_PERIOD = 30 days;
 
-    ILedgerState private immutable BOARD;
+    ILedgerState internal immutable BOARD;
 
     Policy private _policy;
     Governance private _governance;
@@ -134,7 +134,7 @@ contract ManagementCommittee is Roster {
     }
 
     /// @inheritdoc IManagementCommittee
-    function execute(uint32 id) external {
+    function execute(uint32 id) public virtual {
         StoredProposal storage proposal = _openProposal(id);
         uint40 executableAt = _executableAt(proposal);
         if (executableAt == 0) revert ThresholdNotReached(id);

@@ -10,6 +10,7 @@ const ROOT = path.join(__dirname, "..");
 /** The contract behind each artifact. */
 const CONTRACTS = {
   LedgerState: "LedgerState",
+  JointLedgerState: "JointLedgerState",
   ManagementCommittee: "ManagementCommittee",
   ExampleConsumer: "ShipmentEscrow",
   BatchCall: "BatchCall",
