@@ -3,6 +3,8 @@
 use porthole_net::{Account, Cause};
 use porthole_proof::Hash;
 
+use crate::kind::BoardKind;
+
 /// A failed read. Every message is safe to print and to log.
 #[derive(Clone, Debug, thiserror::Error)]
 #[allow(missing_docs, reason = "the messages say it")]
@@ -13,8 +15,10 @@ pub enum Error {
     NoContract(Account),
     #[error("the answer from contract {contract} makes no sense: {cause}")]
     Nonsense { contract: Account, cause: String },
-    #[error("the board has format {found}, and this version of Porthole reads format {known}")]
-    Format { found: u32, known: u32 },
+    #[error("the board has format {found}, and this version of Porthole reads formats 1 and 2")]
+    Format { found: u32 },
+    #[error("the board is a {found} one, and the trust file's `board_kind` does not say so")]
+    OtherKind { found: BoardKind },
     #[error(
         "the board's parameters hash is {board}, but the trust file's parameters give {pinned}"
     )]
@@ -36,7 +40,10 @@ impl Error {
         match self {
             Self::Rpc(error) => error.is_misconfiguration(),
             Self::NoContract(_) | Self::Nonsense { .. } => false,
-            Self::Format { .. } | Self::WrongParameters { .. } | Self::ForeignCode(_) => true,
+            Self::Format { .. }
+            | Self::OtherKind { .. }
+            | Self::WrongParameters { .. }
+            | Self::ForeignCode(_) => true,
         }
     }
 

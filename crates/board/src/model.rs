@@ -15,7 +15,8 @@ pub struct View {
     pub height: u64,
     /// The digest of the ledger at that height.
     pub digest: Hash,
-    /// Chains it onto the earlier views of its segment.
+    /// Chains it onto the earlier views of its segment. A joint board has no chain, and there this is
+    /// only a name for the view.
     pub rolling_hash: Hash,
     /// The Ethereum block in which it was published, as contracts number it.
     pub block: u64,

@@ -1,10 +1,12 @@
 //! Reverts in words.
 
-use crate::{chained, committee};
+use crate::{chained, committee, joint};
 
 /// Says why one of the contracts reverted with `data`, and then its error's name.
 pub fn explain_revert(data: &[u8]) -> String {
-    match (committee::explain(data).or_else(|| chained::explain(data)), data.first_chunk::<4>()) {
+    let known =
+        [committee::explain, chained::explain, joint::explain].iter().find_map(|it| it(data));
+    match (known, data.first_chunk::<4>()) {
         (Some((words, name)), _) => format!("{} ({name})", porthole_files::excerpt(&words)),
         (None, Some(selector)) => {
             format!("it reverted with the error 0x{}", porthole_proof::hex::encode(selector))

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use porthole_files::{FileError, excerpt, read_text};
+use porthole_board::joint::Certificate;
+use porthole_files::excerpt;
 use porthole_net::http::{self, Endpoint};
 use porthole_proof::{Evidence, MAX_PROOF_BYTES, Proof, Query};
 use reqwest::StatusCode;
@@ -10,12 +11,11 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::timeout;
 
+use crate::bundle::{MAX_CERTIFICATE_BYTES, parse_certificate};
 use crate::failure::{AgentFailure, AgentFault};
 use crate::trust::{AgentEntry, Token};
 
 const TIMEOUT: Duration = Duration::from_secs(20);
-const MAX_TOKEN_BYTES: usize = 4096;
-const MAX_CA_BYTES: usize = 1 << 20;
 const MAX_REFUSAL_BYTES: usize = 4096;
 
 /// Which forms of evidence the caller can take.
@@ -57,19 +57,11 @@ enum Reply {
 
 impl Agent {
     pub(crate) fn new(entry: &AgentEntry) -> Result<Self, String> {
-        let read = |path, limit| read_text(path, limit).map_err(|error| error.to_string());
-        let token = match &entry.token_file {
-            Some(path) => {
-                let token = read(path, MAX_TOKEN_BYTES)?.parse();
-                Some(token.map_err(|cause| FileError::new(path, cause).to_string())?)
-            }
-            None => entry.token.clone(),
-        };
-        let authorities =
-            entry.ca_file.as_ref().map(|path| read(path, MAX_CA_BYTES)).transpose()?;
-        let client = entry.url.client(TIMEOUT, authorities.as_deref());
-        let client = client.map_err(|cause| format!("agent {}: {cause}", entry.url))?;
-        Ok(Self { endpoint: entry.url.clone(), client, token })
+        Ok(Self {
+            endpoint: entry.url.clone(),
+            token: entry.read_token()?,
+            client: entry.client(TIMEOUT)?,
+        })
     }
 
     /// The evidence is not verified yet.
@@ -92,6 +84,17 @@ impl Agent {
         }
         let fetching = timeout(TIMEOUT, self.fetch_one_by_one(height, query)).await;
         fetching.unwrap_or_else(|_| Err(self.overtaken()))
+    }
+
+    /// The certificate is not opened yet.
+    pub(crate) async fn fetch_certificate(
+        &self,
+        question: &Value,
+    ) -> Result<Certificate, AgentFailure> {
+        match self.post("v2/certificates", question, MAX_CERTIFICATE_BYTES).await? {
+            Reply::Json(json) => parse_certificate(&json).map_err(|error| self.invalid(error)),
+            Reply::Refusal(status, body) => Err(self.refused(status, body)),
+        }
     }
 
     /// On the route of version 0.1, which takes one address. The limits are for all of them together.
@@ -119,9 +122,7 @@ impl Agent {
         question: &Value,
         limit: usize,
     ) -> Result<Reply, AgentFailure> {
-        let mut url = self.endpoint.url().clone();
-        url.set_path(&format!("{}/{route}", url.path().trim_end_matches('/')));
-        let mut request = self.client.post(url).json(question);
+        let mut request = self.client.post(self.endpoint.route(route)).json(question);
         if let Some(token) = &self.token {
             request = request.bearer_auth(token.expose());
         }
@@ -155,6 +156,10 @@ impl Agent {
     /// Blames the agent for a proof that does not hold.
     pub(crate) fn invalid(&self, cause: impl ToString) -> AgentFailure {
         self.failure(cause.to_string(), AgentFault::InvalidProof)
+    }
+
+    pub(crate) fn behind(&self, cause: impl ToString) -> AgentFailure {
+        self.failure(cause.to_string(), AgentFault::Behind)
     }
 
     /// For an agent that is still silent when another has answered.

@@ -4,8 +4,10 @@ use std::fmt;
 use std::time::Duration;
 
 use porthole_board::chained::{evidence_calldata, presence_calldata};
+use porthole_board::joint::{Certificate, JointView};
 use porthole_proof::{Evidence, Fact, Hash, Proof, Row};
 
+use crate::bundle::Bundle;
 use crate::failure::AgentFailure;
 
 /// A view that meets the policy.
@@ -27,6 +29,28 @@ pub struct View {
     pub age: Option<Duration>,
     /// The pinned members who have endorsed it.
     pub endorsers: Vec<String>,
+    /// On a joint board, the epoch in which they signed it.
+    pub epoch: Option<u32>,
+    /// Whether it was found on the board. If not, as in a live or offline read, `index`,
+    /// `ethereum_block` and `published_ago` are zero and mean nothing.
+    pub on_board: bool,
+}
+
+impl View {
+    /// With no age or endorsers yet.
+    pub(crate) fn off_board(JointView { epoch, height, digest }: JointView) -> Self {
+        Self {
+            index: 0,
+            height,
+            digest,
+            ethereum_block: 0,
+            published_ago: Duration::ZERO,
+            age: None,
+            endorsers: Vec::new(),
+            epoch: Some(epoch),
+            on_board: false,
+        }
+    }
 }
 
 /// How the committee on chain differs from the pinned one. Only pinned members count regardless.
@@ -101,6 +125,7 @@ pub struct Verified {
     /// Whether the board is known to have been created from Porthole's code. If not, whoever
     /// deployed it is trusted too.
     pub creation_checked: bool,
+    pub(crate) certificate: Option<Certificate>,
 }
 
 impl Verified {
@@ -113,7 +138,12 @@ impl Verified {
     /// cannot check: several addresses, a range, absence under the RSA scheme, or absence from a
     /// tree that shows a neighbour's whole row, as no honest agent's answer for one address does.
     pub fn calldata(&self) -> Option<Vec<u8>> {
-        evidence_calldata(&self.evidence, self.view.index)
+        evidence_calldata(&self.evidence, self.view.index).filter(|_| self.view.on_board)
+    }
+
+    /// On a joint board, the evidence with the signatures that were checked.
+    pub fn bundle(&self) -> Option<Bundle> {
+        Some(Bundle { certificate: self.certificate.clone()?, evidence: self.evidence.clone() })
     }
 
     /// `None` if the evidence is of a form that an [`Answer`] cannot hold.

@@ -1,10 +1,11 @@
 //! The two Ethereum blocks that a read uses.
 
+use porthole_board::joint::Cutoff;
 use porthole_board::{BlockState, Chain, Error, Question};
 use porthole_net::{BlockTag, Error as RpcError, Pinned};
 
 use crate::no_view::NoView;
-use crate::policy::Finality;
+use crate::policy::{Finality, Policy};
 use crate::read_error::{ReadError, from_board};
 
 pub(crate) struct Blocks {
@@ -21,12 +22,7 @@ impl Blocks {
         finality: Finality,
         [of_settled, of_latest]: [&[Question]; 2],
     ) -> Result<Self, ReadError> {
-        let (settled, latest) = headers(chain, finality).await.map_err(|error| match error {
-            RpcError::NoSuchBlock(BlockTag::Safe | BlockTag::Finalized) => {
-                NoView::NoFinalBlock.into()
-            }
-            error => from_board(error.into()),
-        })?;
+        let (settled, latest) = headers(chain, finality).await?;
         if settled.head() == latest.head() {
             let latest = chain.open(latest, of_settled).await.map_err(from_board)?;
             return Ok(Self { latest, earlier: None });
@@ -47,7 +43,38 @@ impl Blocks {
     }
 }
 
-async fn headers(chain: &Chain, finality: Finality) -> Result<(Pinned, Pinned), RpcError> {
+/// The block that counts as final, and the latest.
+async fn headers(chain: &Chain, finality: Finality) -> Result<(Pinned, Pinned), ReadError> {
+    ask_for_headers(chain, finality).await.map_err(|error| match error {
+        RpcError::NoSuchBlock(BlockTag::Safe | BlockTag::Finalized) => NoView::NoFinalBlock.into(),
+        error => from_board(error.into()),
+    })
+}
+
+/// For a joint board, which is read at the latest block alone: that block, the policy's range, and
+/// what it takes as final. Earlier blocks are needed only for their headers, which nodes keep.
+pub(crate) async fn cutoffs(
+    chain: &Chain,
+    policy: &Policy,
+) -> Result<(Pinned, [Cutoff; 2]), ReadError> {
+    let (settled, latest) = headers(chain, policy.finality).await?;
+    let head = latest.head();
+    let range = match policy.at_block {
+        None => Cutoff::NONE,
+        Some(block) if block > head.number => {
+            return Err(NoView::BlockNotReached { block, latest: head.number }.into());
+        }
+        Some(block) if head.number == head.number_in_contracts => Cutoff::at_number(block),
+        Some(block) => {
+            let header = chain.rpc().at(BlockTag::Number(block)).await;
+            Cutoff::at(header.map_err(|error| from_board(error.into()))?.head(), head)
+        }
+    };
+    let settled = Cutoff::at(settled.head(), head);
+    Ok((latest, [range, settled]))
+}
+
+async fn ask_for_headers(chain: &Chain, finality: Finality) -> Result<(Pinned, Pinned), RpcError> {
     let rpc = chain.rpc();
     let tag = match finality {
         Finality::Finalized => BlockTag::Finalized,

@@ -8,10 +8,10 @@ use porthole_proof::{Address, Evidence, Proof, Query, Scheme, StateRange};
 use crate::agent::Forms;
 use crate::answer::{Answer, Verified, View};
 use crate::error::Error;
-use crate::gather::Wanted;
+use crate::found::Wanted;
 use crate::history::History;
 use crate::pages::Pages;
-use crate::policy::Policy;
+use crate::policy::{Policy, Source};
 use crate::read_error::{BadEvidence, ReadError};
 use crate::sources::Sources;
 use crate::trust::Trust;
@@ -47,7 +47,7 @@ impl Client {
     /// with the ordered scheme.
     pub async fn list(&self, range: StateRange, policy: &Policy) -> Result<Pages<'_>, ReadError> {
         self.0.check_query(&range.clone().into())?;
-        Ok(Pages::new(&self.0, range, self.0.board.view(policy).await?))
+        Ok(Pages::new(&self.0, range, self.0.view(policy).await?))
     }
 
     /// Answers `query` under each view whose height is in `heights`, oldest first, up to the newest
@@ -60,6 +60,9 @@ impl Client {
         policy: &Policy,
     ) -> Result<History<'_>, ReadError> {
         self.0.check_askable(&query)?;
+        if !matches!(policy.source, Source::Board) {
+            return Err(ReadError::Settings("a history is read from the board".into()));
+        }
         Ok(History::new(&self.0, query, &heights, policy.clone()))
     }
 
@@ -74,14 +77,19 @@ impl Client {
             return Err(ReadError::BadEvidence(BadEvidence::OnlyAPage));
         }
         self.0.board.check_heading(&evidence, height).map_err(ReadError::BadEvidence)?;
-        let accepted = self.0.board.find(policy, Wanted::At(height)).await?;
+        let accepted = match policy.source {
+            Source::Live | Source::Offline(_) => self.0.view(policy).await?,
+            Source::Board | Source::BoardWith(_) => {
+                self.0.accept(&self.0.board.find(policy, Wanted::At(height)).await?, policy).await?
+            }
+        };
         let proven = self.0.verify(evidence, &query, accepted.view());
         Ok(accepted.conclude(proven.map_err(ReadError::BadEvidence)?, Vec::new())?)
     }
 
     /// The newest view that meets `policy`.
     pub async fn newest_view(&self, policy: &Policy) -> Result<View, ReadError> {
-        Ok(self.0.board.view(policy).await?.aged()?)
+        Ok(self.0.view(policy).await?.aged()?)
     }
 
     /// [`from_file`](Self::from_file), with the coarser error.
@@ -97,7 +105,7 @@ impl Client {
     /// [`read`](Self::read) for one address, as a [`Proof`]. Only the RSA scheme has that form, and
     /// an agent gives no proof of absence in it to a token for which it hides absence.
     pub async fn get(&self, address: &Address, policy: &Policy) -> Result<Answer, Error> {
-        let scheme = self.0.board.parameters().scheme();
+        let scheme = self.0.board.trust().parameters.scheme();
         if scheme != Scheme::Rsa2048Sha256 {
             let cause = format!("the board's scheme is {scheme}, which takes `Client::read`");
             return Err(Error::Settings(cause));
@@ -117,7 +125,7 @@ impl Client {
         forms: Forms,
     ) -> Result<Verified, ReadError> {
         self.0.check_askable(query)?;
-        self.0.read_under(&self.0.board.view(policy).await?, query, forms).await
+        self.0.read_under(&self.0.view(policy).await?, query, forms).await
     }
 }
 

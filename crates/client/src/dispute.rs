@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use porthole_board::{Board, ChainState, Objection};
+use porthole_board::{Board, ChainState, Objection, View};
 use porthole_proof::Hash;
 
-use crate::choice::Reading;
 use crate::trust::Trust;
 
 /// Who claimed what about the earliest disputed view. The board cannot tell who is right.
@@ -69,24 +68,19 @@ impl fmt::Display for Dispute {
     }
 }
 
-/// Who claims what of the view at `index`.
-pub(crate) async fn read_dispute(
-    board: &Board<'_, impl ChainState>,
-    reading: &Reading,
-    trust: &Trust,
-    index: u32,
-) -> Result<Dispute, porthole_board::Error> {
-    let (view, first, recent) = tokio::try_join!(
-        board.view(index),
-        board.first_dispute_of(index),
-        board.recent_disputes()
-    )?;
-    let later = recent.into_iter().filter(|later| later.view == index && Some(*later) != first);
-    let claims = first.into_iter().chain(later);
-    Ok(Dispute {
-        height: view.height,
-        digest: view.digest,
-        endorsers: reading.names(&reading.latest, |progress| progress.endorses(index)),
-        claims: claims.map(|claim| counter_claim(&claim, trust.name_of(claim.reporter))).collect(),
-    })
+impl Dispute {
+    /// Who claims what of `view`.
+    pub(crate) async fn read(
+        board: &Board<'_, impl ChainState>,
+        trust: &Trust,
+        &View { index, height, digest, .. }: &View,
+        endorsers: Vec<String>,
+    ) -> Result<Self, porthole_board::Error> {
+        let (first, recent) =
+            tokio::try_join!(board.first_dispute_of(index), board.recent_disputes())?;
+        let later = recent.into_iter().filter(|later| later.view == index && Some(*later) != first);
+        let claims = first.into_iter().chain(later);
+        let claims = claims.map(|claim| counter_claim(&claim, trust.name_of(claim.reporter)));
+        Ok(Self { height, digest, endorsers, claims: claims.collect() })
+    }
 }

@@ -1,4 +1,4 @@
-//! Reads what the choice of a view needs, and puts its outcome in the client's terms.
+//! Reads what the choice of a view on a chained board needs, and puts its outcome in the client's terms.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -6,9 +6,10 @@ use porthole_board::chained::Forecast;
 use porthole_board::history::{self, SegmentRecord, Succession};
 use porthole_board::{Account, Board, ChainState, Error, Question, Segment, Survey};
 
-use crate::answer::{CommitteeChange, View};
+use crate::answer::View;
 use crate::choice::{Candidate, Chosen, Demand, Reading, Rejection, choose};
-use crate::dispute::read_dispute;
+use crate::dispute::Dispute;
+use crate::found::{Found, Wanted, committee_change};
 use crate::memory::{Era, Memory};
 use crate::no_view::NoView;
 use crate::policy::Policy;
@@ -21,32 +22,6 @@ pub struct ViewFinder {
     trust: Trust,
     keys: Vec<Account>,
     memory: Mutex<Memory>,
-}
-
-/// Which views a read is after.
-#[derive(Clone, Copy)]
-pub enum Wanted {
-    /// The newest that meets the policy.
-    Newest,
-    /// The one at this height.
-    At(u64),
-    /// The newest, and the first few at or above this height.
-    From(u64),
-}
-
-/// What the board says for one read.
-#[derive(Clone)]
-pub struct Found {
-    /// The view that meets the policy.
-    pub view: View,
-    /// The height of a newer one that does too.
-    pub superseded_at: Option<u64>,
-    /// Set if the committee on chain is not the pinned one.
-    pub committee_change: Option<CommitteeChange>,
-    /// For [`Wanted::From`]: those first few, oldest first, of any age. None is newer than `view`.
-    pub span: Vec<View>,
-    /// The index of the first view since a resume, if no earlier one can count.
-    pub resumed_at: Option<u32>,
 }
 
 /// Why a search stopped.
@@ -92,16 +67,6 @@ impl ViewFinder {
         Forecast::new(self.trust.board).survey(&self.keys, policy.at_block)
     }
 
-    pub(crate) fn demand(&self, policy: &Policy) -> Result<Demand, ReadError> {
-        let pinned = self.keys.len();
-        let needed = match policy.collusion {
-            None => pinned,
-            Some(collusion) if collusion < pinned => collusion + 1,
-            Some(collusion) => return Err(ReadError::Collusion { collusion, pinned }),
-        };
-        Ok(Demand { needed, at_block: policy.at_block, max_age: policy.max_age })
-    }
-
     /// It reads disputes at `latest`, and views and endorsements at `settled`.
     pub async fn find<S: ChainState>(
         &self,
@@ -110,11 +75,11 @@ impl ViewFinder {
         [settled, latest]: [&S; 2],
         now: u64,
     ) -> Result<Found, ReadError> {
-        let demand = self.demand(policy)?;
+        let demand = policy.demand(self.keys.len())?;
         let [settled, latest] = [settled, latest].map(|state| Board::new(state, self.trust.board));
         let (mut reading, committee_change) = tokio::try_join!(
             self.survey(&settled, &latest, demand, now),
-            self.committee_change(&latest)
+            committee_change(&latest, &self.trust)
         )
         .map_err(from_board)?;
         let mut outcome =
@@ -135,8 +100,7 @@ impl ViewFinder {
                 Err(ReadError::NoView { reason, committee_change })
             }
             Err(Stop::Rejected(Rejection::Disputed { view })) => {
-                let dispute =
-                    read_dispute(&latest, &reading, &self.trust, view).await.map_err(from_board)?;
+                let dispute = self.dispute(&latest, &reading, view).await.map_err(from_board)?;
                 Err(ReadError::Disputed(dispute.into()))
             }
         }
@@ -188,7 +152,7 @@ impl ViewFinder {
         let view = describe(choose(reading, demand)?, &newest, reading);
         let resumed_at = (survey.segment.id > 0).then_some(survey.segment.first);
         let mut found =
-            Found { view, superseded_at: None, committee_change: None, span: vec![], resumed_at };
+            Found { resumed_at, ..Found::new(view, reading.now.max(reading.latest.timestamp)) };
 
         let mut vouched_for = |view: porthole_board::View, demand| {
             reading.heights.insert(view.index, view.height);
@@ -235,17 +199,14 @@ impl ViewFinder {
         Ok(records)
     }
 
-    async fn committee_change(
+    async fn dispute(
         &self,
         board: &Board<'_, impl ChainState>,
-    ) -> Result<Option<CommitteeChange>, Error> {
-        let on_chain = board.committee().keys().await?;
-        let only_in = |these: &[Account], those: &[Account]| -> Vec<String> {
-            let keys = these.iter().filter(|key| !those.contains(key));
-            keys.map(|&key| self.trust.name_of(key)).collect()
-        };
-        let (joined, left) = (only_in(&on_chain, &self.keys), only_in(&self.keys, &on_chain));
-        Ok((!joined.is_empty() || !left.is_empty()).then_some(CommitteeChange { joined, left }))
+        reading: &Reading,
+        index: u32,
+    ) -> Result<Dispute, Error> {
+        let endorsers = reading.names(&reading.latest, |progress| progress.endorses(index));
+        Dispute::read(board, &self.trust, &board.view(index).await?, endorsers).await
     }
 
     fn memory(&self) -> MutexGuard<'_, Memory> {
@@ -291,5 +252,7 @@ fn describe(chosen: Chosen, view: &porthole_board::View, reading: &Reading) -> V
         published_ago: reading.since(view.published_at),
         age: chosen.age,
         endorsers: chosen.endorsers,
+        epoch: None,
+        on_board: true,
     }
 }

@@ -5,14 +5,14 @@ use std::ops::{Bound, RangeBounds};
 
 use porthole_proof::Query;
 
+use crate::accepted::Selected;
 use crate::agent::Forms;
 use crate::agents::patiently;
 use crate::answer::Verified;
-use crate::gather::Wanted;
+use crate::found::Wanted;
 use crate::no_view::NoView;
 use crate::policy::Policy;
 use crate::read_error::ReadError;
-use crate::reader::Accepted;
 use crate::sources::Sources;
 
 /// A query's answers over time, from [`Client::history`](crate::Client::history).
@@ -25,7 +25,7 @@ pub struct History<'a> {
     /// The least height that has yet to be looked for on the board, if any.
     from: Option<u64>,
     end: Bound<u64>,
-    views: VecDeque<Accepted>,
+    views: VecDeque<Selected>,
     has_begun: bool,
     starts_at_resume: bool,
 }
@@ -54,7 +54,10 @@ impl<'a> History<'a> {
             self.find_views(from).await?;
         }
         let Some(view) = self.views.front() else { return Ok(None) };
-        let read = || self.sources.read_under(view, &self.query, Forms::Any);
+        let read = || async {
+            let accepted = self.sources.accept(view, &self.policy).await?;
+            self.sources.read_under(&accepted, &self.query, Forms::Any).await
+        };
         let verified = patiently(self.has_begun, read).await?;
         self.views.pop_front();
         self.has_begun = true;
@@ -69,6 +72,9 @@ impl<'a> History<'a> {
 
     async fn find_views(&mut self, from: u64) -> Result<(), ReadError> {
         let mut newest = self.sources.board.find(&self.policy, Wanted::From(from)).await?;
+        if newest.max_age.is_some() {
+            self.sources.accept(&newest, &self.policy).await?.aged()?;
+        }
         newest.max_age = None;
         // Otherwise a member who stops endorsing could shorten the span unnoticed.
         let height = from.max(match self.end {
@@ -76,16 +82,16 @@ impl<'a> History<'a> {
             Bound::Excluded(end) => end.saturating_sub(1),
             Bound::Unbounded => 0,
         });
-        if height > newest.view().height {
+        if height > newest.found.view.height {
             return Err(NoView::HeightNotReached { height }.into());
         }
         let first = newest.found.span.first().filter(|first| first.height > from);
         self.starts_at_resume |=
             first.is_some_and(|first| Some(first.index) == newest.found.resumed_at);
         let is_wanted = |height: &u64| (Bound::Unbounded, self.end).contains(height);
-        let last = newest.found.span.last().filter(|last| last.height < newest.view().height);
+        let last = newest.found.span.last().filter(|last| last.height < newest.found.view.height);
         self.from = last.map(|last| last.height + 1).filter(is_wanted);
-        self.views = newest.span().filter(|it| is_wanted(&it.view().height)).collect();
+        self.views = newest.span().filter(|it| is_wanted(&it.found.view.height)).collect();
         Ok(())
     }
 }

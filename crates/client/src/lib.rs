@@ -1,7 +1,8 @@
 //! Verified reads from a permissioned ledger through Porthole.
 //!
 //! A [`Client`] picks a view from the board on Ethereum, asks an agent for a proof and checks it. It
-//! trusts its Ethereum node and one member of the committee, any one. It trusts no agent.
+//! trusts one member of the committee, any one, and on a chained board its Ethereum node. It trusts no
+//! agent.
 //!
 //! ```no_run
 //! use std::time::Duration;
@@ -24,17 +25,21 @@
 // What only the `unstable` feature reaches is public in name alone without it.
 #![cfg_attr(not(feature = "unstable"), allow(unreachable_pub, dead_code))]
 
+mod accepted;
 mod agent;
 mod agents;
 mod answer;
 mod blocks;
+mod bundle;
 mod choice;
 mod client;
 mod dispute;
 mod error;
 mod failure;
+mod found;
 mod gather;
 mod history;
+mod joint;
 mod memory;
 mod no_view;
 mod pages;
@@ -48,6 +53,7 @@ pub mod trust;
 mod trust;
 
 pub use answer::{Answer, CommitteeChange, Verified, View};
+pub use bundle::Bundle;
 pub use client::Client;
 pub use dispute::{CounterClaim, Dispute};
 pub use error::Error;
@@ -64,6 +70,9 @@ pub use read_error::{BadEvidence, ReadError};
 /// For Porthole's own crates. It may change in any version.
 #[cfg(feature = "unstable")]
 pub mod unstable {
+    pub use crate::accepted::check_certificate;
     pub use crate::dispute::counter_claim;
-    pub use crate::gather::{Found, ViewFinder, Wanted};
+    pub use crate::found::{Found, Wanted};
+    pub use crate::gather::ViewFinder;
+    pub use crate::joint::find::find_records;
 }

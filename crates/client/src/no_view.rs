@@ -34,6 +34,9 @@ pub enum NoView {
     #[error("none has {needed} endorsements; nothing yet from {}", silent.join(", "))]
     #[non_exhaustive]
     TooFewEndorsements { needed: usize, silent: Vec<String> },
+    #[error("none that is final has the signatures of {needed} pinned members")]
+    #[non_exhaustive]
+    TooFewSigners { needed: usize },
     #[error("too few members say when height {height} was current")]
     #[non_exhaustive]
     AgeUnknown { height: u64 },
@@ -67,9 +70,9 @@ impl NoView {
             Self::BlockNotReached { .. } => "block_not_reached",
             Self::OtherBlockNumbers { .. } => "other_block_numbers",
             Self::NoFinalBlock | Self::BoardNotFinal | Self::SegmentNotFinal => "not_final",
-            Self::TooFewEndorsements { .. } | Self::HeightNotEndorsed { .. } => {
-                "too_few_endorsements"
-            }
+            Self::TooFewEndorsements { .. }
+            | Self::TooFewSigners { .. }
+            | Self::HeightNotEndorsed { .. } => "too_few_endorsements",
             Self::AgeUnknown { .. } => "age_unknown",
             Self::TooOld { .. } => "too_old",
             Self::WentBack { .. } => "went_back",

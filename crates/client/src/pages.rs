@@ -4,12 +4,12 @@ use std::sync::{Mutex, PoisonError};
 
 use porthole_proof::{Evidence, Listing, MAX_ROWS, Query, Row, StateRange};
 
+use crate::accepted::Accepted;
 use crate::agent::Forms;
 use crate::agents::{Sound, first_sound, patiently};
 use crate::answer::{Verified, View};
 use crate::failure::AgentFailure;
 use crate::read_error::{BadEvidence, ReadError};
-use crate::reader::Accepted;
 use crate::sources::Sources;
 
 /// A listing under way, from [`Client::list`](crate::Client::list).

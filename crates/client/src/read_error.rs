@@ -87,6 +87,11 @@ pub enum BadEvidence {
     OtherParameters,
     #[error("the proof is about another address")]
     OtherQuery,
+    #[error("the certificate is of another view")]
+    OtherView,
+    #[error("the certificate lacks the signatures of {needed} pinned members, for this board")]
+    #[non_exhaustive]
+    TooFewSignatures { needed: usize },
     #[error("it is one page of a listing, and shows nothing to be complete")]
     OnlyAPage,
     #[error("the proof is for height {found}, not {wanted}")]

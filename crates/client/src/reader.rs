@@ -2,17 +2,19 @@
 
 use std::time::Duration;
 
-use porthole_board::Chain;
+use porthole_board::chained::Forecast;
+use porthole_board::joint::Survey;
+use porthole_board::{BlockState, BoardKind, Chain};
 use porthole_net::{Rpc, unix_now};
-use porthole_proof::{Evidence, Parameters, Row};
+use porthole_proof::Evidence;
 use tokio::sync::OnceCell;
 use tokio::time::{Instant, timeout};
 
-use crate::answer::{Verified, View};
-use crate::blocks::Blocks;
-use crate::choice::check_age;
-use crate::failure::AgentFailure;
-use crate::gather::{Found, ViewFinder, Wanted};
+use crate::accepted::Selected;
+use crate::blocks::{Blocks, cutoffs};
+use crate::found::{Found, Wanted};
+use crate::gather::ViewFinder;
+use crate::joint::find::find_records;
 use crate::no_view::NoView;
 use crate::policy::Policy;
 use crate::read_error::{BadEvidence, ReadError, from_board};
@@ -22,39 +24,34 @@ use crate::trust::Trust;
 const BOARD_TIMEOUT: Duration = Duration::from_secs(60);
 
 pub(crate) struct BoardReader {
-    chain: Chain,
+    /// A joint board's client needs no node until it reads the board.
+    chain: Result<Chain, porthole_board::Error>,
     finder: ViewFinder,
     /// Set once the board has been checked against the trust file.
     creation_checked: OnceCell<bool>,
 }
 
-/// A view that met a policy, under which evidence is checked.
-#[derive(Clone)]
-pub(crate) struct Accepted {
-    pub(crate) found: Found,
-    /// When the view's age was worked out.
-    at: Instant,
-    pub(crate) max_age: Option<Duration>,
-    creation_checked: bool,
-}
-
 impl BoardReader {
     pub(crate) fn new(trust: Trust) -> Result<Self, ReadError> {
-        let rpc = Rpc::new(&trust.nodes()).map_err(|error| from_board(error.into()))?;
-        let (chain, finder) = (Chain::new(rpc), ViewFinder::new(trust));
-        Ok(Self { chain, finder, creation_checked: OnceCell::new() })
+        let chain = Rpc::new(&trust.nodes()).map(Chain::new).map_err(Into::into);
+        let reader =
+            Self { chain, finder: ViewFinder::new(trust), creation_checked: OnceCell::new() };
+        if reader.trust().board_kind.is_chained() {
+            reader.chain()?;
+        }
+        Ok(reader)
     }
 
-    pub(crate) fn parameters(&self) -> &Parameters {
-        &self.finder.trust().parameters
+    pub(crate) fn trust(&self) -> &Trust {
+        self.finder.trust()
     }
 
     /// The newest view that meets `policy`, or the one at the height that it names.
-    pub(crate) async fn view(&self, policy: &Policy) -> Result<Accepted, ReadError> {
+    pub(crate) async fn view(&self, policy: &Policy) -> Result<Selected, ReadError> {
         let Some(height) = policy.height else { return self.find(policy, Wanted::Newest).await };
         let newest = self.find(policy, Wanted::From(height)).await?;
         let view = newest.span().next().ok_or(NoView::HeightNotReached { height })?;
-        match view.view().height {
+        match view.found.view.height {
             next if next != height => Err(NoView::NoneAtHeight { height, next }.into()),
             _ => Ok(view),
         }
@@ -64,24 +61,31 @@ impl BoardReader {
         &self,
         policy: &Policy,
         wanted: Wanted,
-    ) -> Result<Accepted, ReadError> {
-        let finding = timeout(BOARD_TIMEOUT, self.find_without_limit(policy, wanted)).await;
-        finding.unwrap_or_else(|_| Err(ReadError::Ethereum("it took longer than a minute".into())))
+    ) -> Result<Selected, ReadError> {
+        let demand = policy.demand(self.trust().members.len())?;
+        let finding = async {
+            match self.trust().board_kind {
+                BoardKind::Chained => self.find_on_chained(policy, wanted).await,
+                BoardKind::Joint => self.find_on_joint(policy, wanted, demand.needed).await,
+            }
+        };
+        let too_slow = |_| ReadError::Ethereum("it took longer than a minute".into());
+        let (found, at) = timeout(BOARD_TIMEOUT, finding).await.map_err(too_slow)??;
+        let creation_checked = self.creation_checked.get() == Some(&true);
+        Ok(Selected { found, at, needed: demand.needed, max_age: policy.max_age, creation_checked })
     }
 
-    async fn find_without_limit(
+    async fn find_on_chained(
         &self,
         policy: &Policy,
         wanted: Wanted,
-    ) -> Result<Accepted, ReadError> {
-        let (finder, chain) = (&self.finder, &self.chain);
-        finder.demand(policy)?;
+    ) -> Result<(Found, Instant), ReadError> {
+        let finder = &self.finder;
         let (of_settled, of_latest) =
             (finder.settled_questions(policy), finder.latest_questions(policy));
-        let blocks = Blocks::open(chain, policy.finality, [&of_settled, &of_latest]).await?;
-        let check = || finder.trust().check_board(chain, &blocks.latest);
-        let &creation_checked =
-            self.creation_checked.get_or_try_init(check).await.map_err(from_board)?;
+        let blocks =
+            Blocks::open(self.chain()?, policy.finality, [&of_settled, &of_latest]).await?;
+        self.check_board(&blocks.latest).await?;
 
         let (head, at) = (blocks.latest.head(), Instant::now());
         match finder.find(policy, wanted, [blocks.settled(), &blocks.latest], unix_now()).await {
@@ -90,8 +94,34 @@ impl BoardReader {
             }) if head.number != head.number_in_contracts => {
                 Err(NoView::OtherBlockNumbers { block, latest }.into())
             }
-            found => Ok(Accepted { found: found?, at, max_age: policy.max_age, creation_checked }),
+            found => Ok((found?, at)),
         }
+    }
+
+    async fn find_on_joint(
+        &self,
+        policy: &Policy,
+        wanted: Wanted,
+        needed: usize,
+    ) -> Result<(Found, Instant), ReadError> {
+        let (trust, chain) = (self.trust(), self.chain()?);
+        let (latest, cutoffs) = cutoffs(chain, policy).await?;
+        let mut questions = Forecast::new(trust.board).questions;
+        questions.push(Survey::question(trust.board, &trust.keys(), needed, cutoffs));
+        let latest = chain.open(latest, &questions).await.map_err(from_board)?;
+        self.check_board(&latest).await?;
+        let at = Instant::now();
+        Ok((find_records(trust, policy, wanted, (&latest, cutoffs), unix_now()).await?, at))
+    }
+
+    async fn check_board(&self, latest: &BlockState) -> Result<(), ReadError> {
+        let chain = self.chain()?;
+        let check = || self.trust().check_board(chain, latest);
+        self.creation_checked.get_or_try_init(check).await.map(drop).map_err(from_board)
+    }
+
+    fn chain(&self) -> Result<&Chain, ReadError> {
+        self.chain.as_ref().map_err(|error| from_board(error.clone()))
     }
 
     /// A true digest binds the parameters and the height. They are compared too, so that not even a
@@ -101,58 +131,12 @@ impl BoardReader {
         evidence: &Evidence,
         height: u64,
     ) -> Result<(), BadEvidence> {
-        if evidence.parameters() != self.parameters() {
+        if *evidence.parameters() != self.trust().parameters {
             return Err(BadEvidence::OtherParameters);
         }
         match evidence.height() {
             found if found != height => Err(BadEvidence::OtherHeight { found, wanted: height }),
             _ => Ok(()),
         }
-    }
-}
-
-impl Accepted {
-    pub(crate) fn view(&self) -> &View {
-        &self.found.view
-    }
-
-    /// Each view that [`Wanted::From`] found, oldest first.
-    pub(crate) fn span(&self) -> impl Iterator<Item = Self> {
-        let newest = self.view().height;
-        self.found.span.iter().map(move |view| {
-            let found = Found {
-                view: view.clone(),
-                superseded_at: (view.height != newest).then_some(newest),
-                committee_change: self.found.committee_change.clone(),
-                span: Vec::new(),
-                ..self.found
-            };
-            Self { found, ..*self }
-        })
-    }
-
-    /// The view as of now, if it is still fresh enough. Agents and nodes may have taken their time.
-    pub(crate) fn aged(&self) -> Result<View, NoView> {
-        let (mut view, since) = (self.view().clone(), self.at.elapsed().as_secs());
-        let since = Duration::from_secs(since);
-        view.published_ago = view.published_ago.saturating_add(since);
-        view.age = view.age.map(|age| age.saturating_add(since));
-        check_age(view.height, view.age, self.max_age).map(|()| view)
-    }
-
-    pub(crate) fn conclude(
-        &self,
-        (evidence, rows): (Evidence, Vec<Row>),
-        passed_over: Vec<AgentFailure>,
-    ) -> Result<Verified, NoView> {
-        Ok(Verified {
-            rows,
-            evidence,
-            view: self.aged()?,
-            superseded_at: self.found.superseded_at,
-            committee_change: self.found.committee_change.clone(),
-            passed_over,
-            creation_checked: self.creation_checked,
-        })
     }
 }

@@ -5,17 +5,19 @@ use std::fmt;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::time::Duration;
 
 use porthole_board::account::{self, Spelt};
 use porthole_board::chained::Forecast;
-use porthole_board::chained::creation::Origin;
-use porthole_board::{BlockState, Board, Chain, Error};
+use porthole_board::creation::Origin;
+use porthole_board::{BlockState, Board, BoardKind, Chain, Error, joint};
 use porthole_files::{FileError, beside, parse_toml, read_text, trimmed};
 use porthole_net::http::Endpoint;
 use porthole_net::{Account, BlockTag, NodeEntry, Nodes};
 use porthole_proof::{Parameters, hex};
 use serde::{Deserialize, Serialize};
 
+const MAX_TOKEN_BYTES: usize = 4096;
 const MAX_FILE_BYTES: usize = 1 << 20;
 
 /// What to tell someone whose board's creation could not be checked.
@@ -30,9 +32,12 @@ pub struct Trust {
     pub format: u32,
     /// The Ethereum chain.
     pub chain_id: u64,
-    /// The address of `LedgerState`.
+    /// The board's address.
     #[serde(with = "account")]
     pub board: Account,
+    /// Which contract that is.
+    #[serde(default, skip_serializing_if = "BoardKind::is_chained")]
+    pub board_kind: BoardKind,
     /// Ethereum nodes, which are trusted.
     #[serde(default)]
     pub rpc: Vec<NodeEntry>,
@@ -84,6 +89,28 @@ impl AgentEntry {
     pub fn new(url: Endpoint) -> Self {
         Self { url, token: None, token_file: None, ca_file: None }
     }
+
+    /// Takes its paths as relative to the settings `file` that gave them.
+    pub fn resolve_paths(&mut self, file: &Path) {
+        for path in [&mut self.token_file, &mut self.ca_file].into_iter().flatten() {
+            *path = beside(file, path);
+        }
+    }
+
+    /// Its token, from wherever that is kept.
+    pub fn read_token(&self) -> Result<Option<Token>, String> {
+        let Some(path) = &self.token_file else { return Ok(self.token.clone()) };
+        let token = read_text(path, MAX_TOKEN_BYTES).map_err(|error| error.to_string())?.parse();
+        token.map(Some).map_err(|cause| FileError::new(path, cause).to_string())
+    }
+
+    /// An HTTP client that trusts its certificate authority.
+    pub fn client(&self, timeout: Duration) -> Result<reqwest::Client, String> {
+        let authorities = self.ca_file.as_ref().map(|path| read_text(path, MAX_FILE_BYTES));
+        let authorities = authorities.transpose().map_err(|error| error.to_string())?;
+        let client = self.url.client(timeout, authorities.as_deref());
+        client.map_err(|cause| format!("agent {}: {cause}", self.url))
+    }
 }
 
 /// A client's secret for one agent. It does not print.
@@ -129,11 +156,7 @@ impl Trust {
         let trust = Self::parse(&read_text(path, MAX_FILE_BYTES)?);
         let mut trust = trust.map_err(|cause| FileError::new(path, cause))?;
         trust.rpc.iter_mut().for_each(|node| node.resolve_paths(path));
-        for agent in &mut trust.agents {
-            for file in [&mut agent.token_file, &mut agent.ca_file].into_iter().flatten() {
-                *file = beside(path, file);
-            }
-        }
+        trust.agents.iter_mut().for_each(|agent| agent.resolve_paths(path));
         Ok(trust)
     }
 
@@ -159,11 +182,16 @@ impl Trust {
     /// Checks the board's format, parameters and creation. `false` if there is no way to check the
     /// last.
     pub async fn check_board(&self, chain: &Chain, state: &BlockState) -> Result<bool, Error> {
-        Board::new(state, self.board).check(&self.parameters).await?;
+        Board::new(state, self.board).check(self.board_kind, &self.parameters).await?;
         match self.deployment {
             Some(origin) => origin.check(chain.rpc(), self.board).await,
             None => Ok(false),
         }
+    }
+
+    /// What the members of a joint board sign under.
+    pub fn joint_domain(&self) -> joint::Domain {
+        joint::Domain { chain_id: self.chain_id, board: self.board }
     }
 
     /// The file's text.

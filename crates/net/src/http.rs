@@ -28,6 +28,13 @@ impl Endpoint {
         &self.0
     }
 
+    /// The URL of a route below it.
+    pub fn route(&self, route: &str) -> Url {
+        let mut url = self.0.clone();
+        url.set_path(&format!("{}/{route}", url.path().trim_end_matches('/')));
+        url
+    }
+
     /// Whether what is sent to it is safe from the network: it uses TLS or stays on this machine.
     pub fn is_confidential(&self) -> bool {
         self.uses_tls() || self.is_loopback()

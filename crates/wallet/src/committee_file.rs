@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use porthole_board::BoardKind;
 use porthole_board::account::Spelt;
-use porthole_board::chained::creation::{Founding, Origin};
 use porthole_board::committee::{Governance, Member, Schedule, Strategy};
+use porthole_board::creation::{Founding, Origin};
 use porthole_client::trust::{AgentEntry, PinnedMember, Trust};
 use porthole_files::{FileError, read_toml, trimmed};
 use porthole_net::Account;
@@ -22,6 +23,8 @@ const MAX_NAME_BYTES: usize = 128;
 pub struct CommitteeFile {
     format: u32,
     chain_id: u64,
+    #[serde(default)]
+    board: BoardKind,
     #[serde(default)]
     client_rpc: Vec<Endpoint>,
     policy: PolicyTable,
@@ -109,6 +112,7 @@ impl CommitteeFile {
         };
         let GovernanceTable { threshold, delay_seconds: delay } = self.governance;
         Founding {
+            kind: self.board,
             parameters_hash: self.parameters.hash(),
             members: self.members.iter().map(member).collect(),
             schedule: Schedule {
@@ -133,6 +137,7 @@ impl CommitteeFile {
             format: Trust::FORMAT,
             chain_id: self.chain_id,
             board,
+            board_kind: self.board,
             rpc: self.client_rpc.iter().cloned().map(Into::into).collect(),
             rpc_quorum: None,
             deployment: origin,

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use porthole_board::chained::creation::{Founding, Origin, board_of};
 use porthole_board::committee::Governance;
+use porthole_board::creation::{Founding, Origin, board_of};
 use porthole_client::trust::Trust;
 use porthole_net::Error as RpcError;
 
@@ -28,7 +28,7 @@ pub async fn deploy(
         purpose: Purpose::Deploy,
         cause: format!("the receipt of {} names no contract", receipt.transaction_hash),
     })?;
-    Ok(file.trust(board_of(creator), Some(Origin::Creator(creator))))
+    Ok(file.trust(board_of(founding.kind, creator), Some(Origin::Creator(creator))))
 }
 
 /// geth estimates no more than 50 million gas, which under Glamsterdam's rules is about ten

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use alloy_consensus::{SignableTransaction, TxEip1559, TxEnvelope};
-use alloy_primitives::Signature;
-use porthole_board::Call;
+use alloy_primitives::{B256, Signature};
 use porthole_board::chained::{Domain, Statement};
+use porthole_board::{Call, joint};
 use porthole_net::Account;
 
 use crate::Error;
@@ -34,6 +34,23 @@ impl Signer {
     ) -> Result<Call, Error> {
         let signature = self.0.sign_hash(&domain.signing_hash(statement)).await?;
         Ok(domain.call(statement, &signature.normalized_s()))
+    }
+
+    /// Signs one of the hashes that a joint board's `Domain` gives.
+    pub async fn sign_for_joint_board(
+        &self,
+        hash: B256,
+    ) -> Result<porthole_board::Signature, Error> {
+        Ok(self.0.sign_hash(&hash).await?.into())
+    }
+
+    /// Signs a report, and gives the call that puts it on a joint board.
+    pub async fn sign_joint_report(
+        &self,
+        domain: joint::Domain,
+        report: &joint::ConflictReport,
+    ) -> Result<Call, Error> {
+        Ok(domain.report_call(report, self.sign_for_joint_board(domain.report_hash(report)).await?))
     }
 
     /// As EIP-191 has it, so that the signature cannot pass for a statement's or a transaction's.

@@ -4,7 +4,7 @@
 use alloy_sol_types::{SolInterface, sol};
 use porthole_proof::Hash;
 
-pub(super) use self::LedgerState as abi;
+pub(crate) use self::LedgerState as abi;
 use crate::state::bounded;
 use crate::{CurrencyClaim, Dispute, Objection, Progress, Segment, View};
 

@@ -8,15 +8,17 @@ use porthole_proof::{Hash, Parameters};
 
 use super::bindings::{self, abi};
 use crate::state::{read, try_read};
-use crate::{ChainState, Committee, Dispute, Error, Progress, Question, Segment, Survey, View};
+use crate::{
+    BoardKind, ChainState, Committee, Dispute, Error, Progress, Question, Segment, Survey, View,
+};
 
-/// The contract's `FORMAT` that these reads speak.
-const FORMAT: u32 = 1;
 /// The views that one question asks for, which leaves room in a batch for the other questions.
 const VIEWS_IN_PAGE: u32 = 48;
 const RECENT_DISPUTES: u32 = 256;
 
 /// `LedgerState` at one block. `contracts/interfaces/ILedgerState.sol` documents the getters.
+///
+/// A joint board has the same getters for its parameters, committee, segments and disputes.
 pub struct Board<'a, S> {
     state: &'a S,
     address: Account,
@@ -28,11 +30,13 @@ impl<'a, S: ChainState> Board<'a, S> {
         Self { state, address }
     }
 
-    /// Checks that this is a board of a known format for these parameters.
-    pub async fn check(&self, parameters: &Parameters) -> Result<(), Error> {
-        let found = self.read(abi::FORMATCall).await?;
-        if found != FORMAT {
-            return Err(Error::Format { found, known: FORMAT });
+    /// Checks that this is a board of this kind for these parameters.
+    pub async fn check(&self, kind: BoardKind, parameters: &Parameters) -> Result<(), Error> {
+        let format = self.read(abi::FORMATCall).await?;
+        match BoardKind::ALL.into_iter().find(|known| known.format() == format) {
+            None => return Err(Error::Format { found: format }),
+            Some(found) if found != kind => return Err(Error::OtherKind { found }),
+            Some(_) => {}
         }
         let (board, pinned) =
             (Hash(self.read(abi::parametersHashCall).await?.0), parameters.hash());

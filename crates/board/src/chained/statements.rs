@@ -4,6 +4,7 @@ use alloy_primitives::{B256, Signature};
 use alloy_sol_types::{Eip712Domain, SolStruct, eip712_domain};
 use porthole_net::Account;
 use porthole_proof::Hash;
+use serde::{Deserialize, Serialize};
 
 use super::bindings::abi;
 use crate::Call;
@@ -14,7 +15,8 @@ pub fn rolling_hash(previous: Hash, height: u64, digest: Hash) -> Hash {
 }
 
 /// A member's word on its ledger at one height. It publishes, endorses or disputes a view.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Attestation {
     /// The board's current segment.
     pub segment: u32,
@@ -50,7 +52,8 @@ impl Attestation {
 }
 
 /// A member's objection to a view of any segment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct ConflictReport {
     /// The view's segment.
     pub segment: u32,

@@ -11,9 +11,10 @@ use porthole_proof::Hash;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::bindings::abi;
+use crate::chained::bindings::abi;
 use crate::committee::{Governance, Member, Schedule};
-use crate::{Call, Error};
+use crate::joint::bindings::abi as joint_abi;
+use crate::{BoardKind, Call, Error};
 
 sol!(BoardDeployment, "artifacts/BoardDeployment.json");
 sol!(BoardFactory, "artifacts/BoardFactory.json");
@@ -23,10 +24,14 @@ sol!(BoardFactory, "artifacts/BoardFactory.json");
 
 /// The hash of the creation code of each factory that a version has deployed with. It commits to the
 /// board's.
-const FACTORIES: [B256; 1] =
-    [b256!("1b9358f9f73c1355b87291ac1aa2448c0647e0dc3bb0bba447e9298ca0ba5693")];
+const FACTORIES: [B256; 2] = [
+    // Chained.
+    b256!("1b9358f9f73c1355b87291ac1aa2448c0647e0dc3bb0bba447e9298ca0ba5693"),
+    // Joint.
+    b256!("f22936fbbf04db04e158f68606df556228291eceea207c5649225dc3e8cc431c"),
+];
 
-/// The length and hash of each creation code that the board has had. No factory made the first's.
+/// The length and hash of each creation code that the chained board has had. No factory made the first's.
 const BOARDS: [(usize, B256); 2] = [
     (30_811, b256!("e07e7a55fb1996e727c05f2b4af058a4465828a1efb9956e4c2e2316012a7e1d")),
     (31_540, b256!("0424100e430cd4ea1c40545b2df9b79a3c451d089eff7aafabc8101f784c2f1c")),
@@ -35,6 +40,8 @@ const BOARDS: [(usize, B256); 2] = [
 /// What a board starts with.
 #[derive(Clone, Debug)]
 pub struct Founding {
+    /// Which contract it is.
+    pub kind: BoardKind,
     /// The hash of its parameters.
     pub parameters_hash: Hash,
     /// The committee.
@@ -70,9 +77,11 @@ impl Founding {
                 delay: governance.delay,
             },
         };
+        // Both kinds take the same arguments.
+        let code = creation_code(self.kind);
         let deployment = BoardDeployment::constructorCall {
-            creationCode: with_arguments(&abi::BYTECODE, &founding),
-            codeLength: U256::from(abi::BYTECODE.len()),
+            creationCode: with_arguments(code, &founding),
+            codeLength: U256::from(code.len()),
         };
         Call { to: None, data: with_arguments(&BoardDeployment::BYTECODE, &deployment) }
     }
@@ -82,11 +91,19 @@ fn with_arguments(code: &[u8], arguments: &impl SolConstructor) -> Bytes {
     [code, &arguments.abi_encode()].concat().into()
 }
 
-/// The hash of the creation code of the factory that takes only this version's board.
-fn factory_hash() -> B256 {
+fn creation_code(kind: BoardKind) -> &'static [u8] {
+    match kind {
+        BoardKind::Chained => &abi::BYTECODE,
+        BoardKind::Joint => &joint_abi::BYTECODE,
+    }
+}
+
+/// The hash of the creation code of the factory that takes only this version's board of that kind.
+fn factory_hash(kind: BoardKind) -> B256 {
+    let code = creation_code(kind);
     let arguments = BoardFactory::constructorCall {
-        codeHash: keccak256(&abi::BYTECODE),
-        codeLength: U256::from(abi::BYTECODE.len()),
+        codeHash: keccak256(code),
+        codeLength: U256::from(code.len()),
     };
     keccak256(with_arguments(&BoardFactory::BYTECODE, &arguments))
 }
@@ -97,8 +114,8 @@ fn board_from(creator: Account, factory_hash: B256) -> Account {
 
 /// The one address at which `creator`, whatever its own code, can have had this version's factory
 /// create a board.
-pub fn board_of(creator: Account) -> Account {
-    board_from(creator, factory_hash())
+pub fn board_of(kind: BoardKind, creator: Account) -> Account {
+    board_from(creator, factory_hash(kind))
 }
 
 /// Whether `board` is where `creator` can have had the factory of any version create one.
@@ -167,7 +184,7 @@ impl Origin {
     }
 }
 
-/// The transaction that opened `board`'s first segment. It is only a hint, and many nodes refuse to
+/// The transaction that opened `board`'s first segment or epoch. It is only a hint, and many nodes refuse to
 /// search so far back.
 pub async fn find_transaction(rpc: &Rpc, board: Account) -> Result<Option<Hash>, Error> {
     #[derive(Deserialize)]
@@ -175,7 +192,8 @@ pub async fn find_transaction(rpc: &Rpc, board: Account) -> Result<Option<Hash>,
     struct Log {
         transaction_hash: B256,
     }
-    let topics = [abi::SegmentOpened::SIGNATURE_HASH, B256::ZERO];
+    let opened = [abi::SegmentOpened::SIGNATURE_HASH, joint_abi::EpochOpened::SIGNATURE_HASH];
+    let topics = (opened, B256::ZERO);
     let filter =
         json!({ "address": board, "topics": topics, "fromBlock": "0x0", "toBlock": "latest" });
     let logs: Vec<Log> = rpc.request("eth_getLogs", json!([filter])).await?;
@@ -190,8 +208,10 @@ mod tests {
 
     #[test]
     fn clients_accept_the_code_that_this_version_deploys() {
-        let (factory, board) = (factory_hash(), (abi::BYTECODE.len(), keccak256(&abi::BYTECODE)));
-        assert!(FACTORIES.contains(&factory), "the contracts changed: add {factory} to FACTORIES");
+        for factory in BoardKind::ALL.map(factory_hash) {
+            assert!(FACTORIES.contains(&factory), "a contract changed: add {factory} to FACTORIES");
+        }
+        let board = (abi::BYTECODE.len(), keccak256(&abi::BYTECODE));
         assert!(BOARDS.contains(&board), "the board changed: add {board:?} to BOARDS");
     }
 

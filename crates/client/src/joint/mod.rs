@@ -1,0 +1,4 @@
+//! Reading through a joint board, where the client checks the members' signatures itself.
+
+pub(crate) mod choice;
+pub(crate) mod find;
