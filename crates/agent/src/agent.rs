@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use anyhow::Result;
+use porthole_board::BoardKind;
 use porthole_ledger::Position;
 use porthole_net::unix_seconds;
 use porthole_store::Store;
+use porthole_wallet::Signer;
 use tracing::{info, warn};
 
 use crate::api::Api;
 use crate::config::Config;
 use crate::follow::follow;
+use crate::joint::{self, Hub};
 use crate::metrics::Metrics;
 use crate::state::SharedState;
 use crate::watch::Watch;
@@ -43,13 +46,26 @@ pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<
     config.trust.doubts.iter().for_each(|doubt| warn!("the trust file: {doubt}"));
 
     let signer = key.map(|key| key.signer());
-    let watch = Watch::new(config, signer, store.clone(), state.clone(), metrics.clone())?;
-    let api = Api::start(config, store.clone(), state.clone(), metrics)?;
+    let hub = (config.trust.board_kind == BoardKind::Joint)
+        .then(|| Arc::new(Hub::new(config, signer.as_ref().map(Signer::account))));
+    let watch = Watch::new(
+        config,
+        signer.clone(),
+        (store.clone(), hub.clone()),
+        state.clone(),
+        metrics.clone(),
+    )?;
+    let api = Api::start(config, (store.clone(), hub.clone()), state.clone(), metrics)?;
     let follower = source.follow(parameters.ledger().clone(), Position::at(height, last_hash));
     let status = follower.status.clone();
+    let certify = async {
+        let Some(hub) = &hub else { return std::future::pending().await };
+        joint::run(config, hub, (signer, store.clone()), (status.clone(), state.clone())).await
+    };
     let outcome = tokio::select! {
-        outcome = follow(follower, store, state) => outcome,
-        outcome = watch.run(status) => outcome,
+        outcome = follow(follower, store.clone(), state.clone()) => outcome,
+        outcome = watch.run(status.clone()) => outcome,
+        outcome = certify => outcome,
         () = shutdown => Ok(()),
     };
     api.stop().await;

@@ -1,18 +1,20 @@
 //! Tries the whole set-up without spending gas or changing the store.
 
 use anyhow::{bail, ensure};
+use futures_util::future::join_all;
 use porthole_board::committee::Governance;
-use porthole_board::{BlockState, Board, Chain};
+use porthole_board::{BlockState, Board, BoardKind, Chain};
 use porthole_client::trust::UNCHECKED_CREATION;
 use porthole_files::printable_excerpt;
 use porthole_net::{Account, BlockTag, NodeEntry, Nodes, Rpc, unix_now};
 use porthole_proof::Secret;
 use porthole_store::{Inspection, Store};
-use porthole_wallet::{WEI_PER_ETH, check_can_send, dispute_gas};
+use porthole_wallet::{Signer, WEI_PER_ETH, check_can_send, dispute_gas};
 
 use crate::check_ledger::ledger;
 use crate::config::Config;
 use crate::finding::{Finding, Outcome, Verdict, unless_warned};
+use crate::joint::Peer;
 use crate::watch::MAX_BLOCK_AGE_SECONDS;
 
 /// Runs every check that the earlier ones leave possible. The agent may be running meanwhile.
@@ -20,7 +22,8 @@ pub async fn check(config: &Config) -> Vec<Finding> {
     let mut findings =
         vec![Finding::of("ledger", ledger(config).await), Finding::of("api", api(config))];
     let (key, nodes) = (config.key(), config.nodes());
-    let account = key.as_ref().ok().and_then(|key| Some(key.as_ref()?.account()));
+    let signer = key.as_ref().ok().and_then(|key| Some(key.as_ref()?.signer()));
+    let account = signer.as_ref().map(Signer::account);
 
     let chain = nodes.and_then(|nodes| Ok((Chain::new(Rpc::new(&nodes)?), nodes)));
     let mut usable = None;
@@ -44,6 +47,9 @@ pub async fn check(config: &Config) -> Vec<Finding> {
             findings.push(Finding::of("balance", balance(config, chain, &state, account).await));
         }
     }
+    if config.trust.board_kind == BoardKind::Joint {
+        findings.push(Finding::of("members", other_agents(config, signer.as_ref()).await));
+    }
     if let Some(secret) = config.secret().transpose() {
         let agrees =
             |secret: Secret| (Verdict::Ok, format!("has the board's hash, {}", secret.hash()));
@@ -63,6 +69,19 @@ fn api(config: &Config) -> Outcome {
             api.warnings(&config.trust.parameters),
         ),
     })
+}
+
+/// One that does not answer is only a warning: it may not have been started yet.
+async fn other_agents(config: &Config, signer: Option<&Signer>) -> Outcome {
+    let peers = Peer::all(config, signer)?;
+    let checks = peers.iter().map(async |peer| {
+        peer.check().await.err().map(|error| format!("agent {}: {error}", peer.endpoint))
+    });
+    let silent: Vec<_> = join_all(checks).await.into_iter().flatten().collect();
+    Ok(unless_warned(
+        format!("{} of {} agents answer", peers.len() - silent.len(), peers.len()),
+        silent,
+    ))
 }
 
 fn store(config: &Config) -> Outcome {

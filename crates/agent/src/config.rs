@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use porthole_client::trust::Trust;
+use porthole_client::trust::{AgentEntry, Trust};
 use porthole_files::{FileError, beside, check_format, duration, read_toml, trimmed};
 use porthole_ledger::{Source, SourceConfig};
 use porthole_net::{NodeEntry, Nodes};
@@ -47,6 +47,8 @@ pub(crate) struct Settings {
     pub(crate) publishing: Publishing,
     #[serde(default)]
     pub(crate) api: ApiConfig,
+    #[serde(default)]
+    members: Vec<AgentEntry>,
     pub(crate) metrics: Option<Metrics>,
     #[serde(default)]
     log: Log,
@@ -146,6 +148,7 @@ impl Config {
         settings.ethereum.key = settings.ethereum.key.map(|key| key.relative_to(path));
         settings.ethereum.rpc.iter_mut().for_each(|node| node.resolve_paths(path));
         settings.api.resolve_paths(path);
+        settings.members.iter_mut().for_each(|agent| agent.resolve_paths(path));
         let trust = Trust::load(&beside(path, &settings.trust));
         let trust = trust.map_err(|error| FileError::new(path, format!("`trust`: {error}")))?;
         settings.api.check_rules(&trust.parameters).map_err(|cause| FileError::new(path, cause))?;
@@ -201,6 +204,19 @@ impl Config {
         Ok(Some(secret))
     }
 
+    /// The agent's folder for its store, and for what it keeps beside that.
+    pub fn store_folder(&self) -> &Path {
+        &self.settings.store
+    }
+
+    /// The agents with which it exchanges statements on a joint board.
+    pub(crate) fn other_agents(&self) -> &[AgentEntry] {
+        match &self.settings.members[..] {
+            [] => &self.trust.agents,
+            own => own,
+        }
+    }
+
     pub(crate) fn source(&self) -> Result<Source> {
         Ok(Source::new(&self.settings.ledger, &self.path)?)
     }
@@ -219,6 +235,8 @@ impl Settings {
             ("poll_interval", poll_interval),
             ("bump_after", bump_after),
             ("cover_after", self.publishing.cover_after),
+            ("sign_after", self.publishing.sign_after),
+            ("refresh_after", self.publishing.refresh_after),
             ("missing_height_grace", self.publishing.missing_height_grace),
         ] {
             if duration.is_zero() || duration > Duration::from_secs(365 * 24 * 3600) {

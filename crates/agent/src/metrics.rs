@@ -90,7 +90,7 @@ fn gauge(
 }
 
 #[rustfmt::skip]
-fn whole_numbers(state: &State) -> [(&'static str, &'static str, u64); 16] {
+fn whole_numbers(state: &State) -> [(&'static str, &'static str, u64); 18] {
     let (board, peer_height) = (state.board.unwrap_or_default(), state.peer_height.unwrap_or(0));
     let view_age = board.published_at.map_or(0, |time| unix_now().saturating_sub(time));
     [
@@ -103,6 +103,8 @@ fn whole_numbers(state: &State) -> [(&'static str, &'static str, u64); 16] {
         ("view_timestamp_seconds", "When that view was published", board.published_at.unwrap_or(0)),
         ("view_age_seconds", "How long ago that view was published", view_age),
         ("claim_timestamp_seconds", "This member's latest currentAt on the board", board.claimed_at.unwrap_or(0)),
+        ("certified_height", "On a joint board, the newest height that all have signed", state.certified.unwrap_or_default().0),
+        ("certified_timestamp_seconds", "The earliest time that any of them gave for it", state.certified.unwrap_or_default().1),
         ("board_read_timestamp_seconds", "When the board was last checked", board.read_at),
         ("ethereum_block_timestamp_seconds", "The time of the block then read", board.block_time),
         ("in_step", "Whether the store is far enough along to serve the board", board.in_step.into()),

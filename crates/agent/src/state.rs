@@ -15,6 +15,8 @@ pub(crate) struct State {
     pub(crate) peer_connected: bool,
     pub(crate) certificate_expiry: Option<u64>,
     pub(crate) balance_eth: Option<f64>,
+    /// On a joint board, the height and the time of the newest view that all have signed.
+    pub(crate) certified: Option<(u64, u64)>,
     /// `None` until the board has been read.
     pub(crate) board: Option<BoardState>,
 }

@@ -18,6 +18,7 @@ pub(super) enum ErrorResponse {
     AbsenceHidden,
     UnknownRoute,
     UnknownHeight,
+    NoCertificate,
     TooSlow,
     TooLarge,
     OutOfScope,
@@ -72,6 +73,9 @@ impl IntoResponse for ErrorResponse {
             Self::UnknownRoute => (404, "unknown_route", "see /v1/openapi.json"),
             Self::UnknownHeight => {
                 (404, "unknown_height", "this agent has confirmed no view at that height")
+            }
+            Self::NoCertificate => {
+                (404, "unknown_height", "this agent has no such certificate yet")
             }
             Self::TooSlow => (408, "too_slow", "the request did not arrive in time"),
             Self::TooLarge => (413, "too_large", "the request is over 64 KiB, or was cut short"),

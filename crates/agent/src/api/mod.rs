@@ -4,6 +4,7 @@ mod access;
 mod config;
 mod error_response;
 mod health;
+mod joint;
 mod prover;
 mod request;
 mod room;
@@ -25,6 +26,7 @@ use tracing::{info, warn};
 pub(crate) use self::config::ApiConfig;
 use self::server::Server;
 use crate::Config;
+use crate::joint::Hub;
 use crate::metrics::Metrics;
 use crate::state::SharedState;
 
@@ -41,7 +43,7 @@ pub(crate) struct Api {
 impl Api {
     pub(crate) fn start(
         config: &Config,
-        store: Arc<Store>,
+        (store, hub): (Arc<Store>, Option<Arc<Hub>>),
         state: SharedState,
         metrics: Arc<Metrics>,
     ) -> Result<Self> {
@@ -69,7 +71,7 @@ impl Api {
             )
             .with_context(|| config.blame("[metrics]"))?;
         }
-        let routes = routes::public(settings, store, metrics).merge(health::public(state));
+        let routes = routes::public(settings, store, hub, metrics).merge(health::public(state));
         let max_connections = settings.max_connections.get().into();
         settings
             .tls()

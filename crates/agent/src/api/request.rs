@@ -1,11 +1,18 @@
-//! The bodies of requests for proofs.
+//! Reads requests: their tokens, and the bodies of those for proofs.
 
+use axum::body::{Body, Bytes, to_bytes};
+use axum::http::HeaderMap;
+use axum::http::header::AUTHORIZATION;
 use porthole_proof::{Address, Query};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
+use tokio::time::timeout;
 
 use super::error_response::ErrorResponse;
+use super::server::READ_TIMEOUT;
+
+const MAX_BODY_BYTES: usize = 64 << 10;
 
 /// Which of the routes for proofs was asked.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,4 +63,14 @@ fn holds_array(json: &Value) -> bool {
         _ => holds_array(value),
     };
     json.is_array() || json.as_object().is_some_and(|fields| fields.iter().any(in_field))
+}
+
+pub(super) async fn read_body(body: Body) -> Result<Bytes, ErrorResponse> {
+    let body = timeout(READ_TIMEOUT, to_bytes(body, MAX_BODY_BYTES)).await;
+    body.map_err(|_| ErrorResponse::TooSlow)?.map_err(|_| ErrorResponse::TooLarge)
+}
+
+pub(super) fn bearer_token(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, token) = headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then_some(token.trim())
 }

@@ -4,39 +4,43 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use axum::Router;
-use axum::body::{Body, Bytes, to_bytes};
+use axum::body::{Body, Bytes};
 use axum::extract::State;
 use axum::http::HeaderMap;
-use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE};
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use porthole_proof::Scheme;
 use porthole_store::Store;
-use tokio::time::timeout;
 use tracing::debug;
 
 use super::ApiConfig;
 use super::access::Clients;
 use super::error_response::ErrorResponse;
+use super::joint;
 use super::prover::{AbsenceForm, Prover};
-use super::request::{Question, Version};
-use super::server::READ_TIMEOUT;
+use super::request::{Question, Version, bearer_token, read_body};
+use crate::joint::Hub;
 use crate::metrics::Metrics;
 
 const OPENAPI: &str = include_str!("openapi.json");
 const JSON: &str = "application/json";
-const MAX_BODY_BYTES: usize = 64 << 10;
 
 struct Service {
-    clients: Clients,
+    clients: Arc<Clients>,
     prover: Prover,
     metrics: Arc<Metrics>,
 }
 
-pub(super) fn public(config: &ApiConfig, store: Arc<Store>, metrics: Arc<Metrics>) -> Router {
-    let (clients, prover) =
-        (Clients::new(&config.clients, config.max_buffered_mib), Prover::new(config, store));
-    let service = Arc::new(Service { clients, prover, metrics });
+pub(super) fn public(
+    config: &ApiConfig,
+    store: Arc<Store>,
+    hub: Option<Arc<Hub>>,
+    metrics: Arc<Metrics>,
+) -> Router {
+    let clients = Arc::new(Clients::new(&config.clients, config.max_buffered_mib));
+    let joint = hub.map_or_else(Router::new, |hub| joint::routes(hub, clients.clone()));
+    let service = Arc::new(Service { clients, prover: Prover::new(config, store), metrics });
     let proofs = |version| {
         post(move |service, headers, body| proofs(version, service, headers, body))
             .with_state(service.clone())
@@ -45,6 +49,7 @@ pub(super) fn public(config: &ApiConfig, store: Arc<Store>, metrics: Arc<Metrics
         .route("/v1/proofs", proofs(Version::V1))
         .route("/v2/proofs", proofs(Version::V2))
         .route("/v1/openapi.json", get(([(CONTENT_TYPE, JSON)], OPENAPI)))
+        .merge(joint)
         .fallback(async || ErrorResponse::UnknownRoute)
 }
 
@@ -76,9 +81,7 @@ impl Service {
         if !client.is_within_rate() {
             return Err(ErrorResponse::TooFast);
         }
-        let body = timeout(READ_TIMEOUT, to_bytes(body, MAX_BODY_BYTES)).await;
-        let body =
-            body.map_err(|_| ErrorResponse::TooSlow)?.map_err(|_| ErrorResponse::TooLarge)?;
+        let body = read_body(body).await?;
         let Question { height, query } = Question::parse(version, &body)?;
         if !client.may_ask(&query) {
             return Err(match query.range() {
@@ -104,9 +107,4 @@ impl Service {
         };
         self.prover.prove(height, query, form, &client.room).await
     }
-}
-
-fn bearer_token(headers: &HeaderMap) -> Option<&str> {
-    let (scheme, token) = headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
-    scheme.eq_ignore_ascii_case("bearer").then_some(token.trim())
 }

@@ -105,7 +105,11 @@ impl Accuser {
     }
 
     /// `None` if the peer has the height, and only the agent lags.
-    fn wait_for(&mut self, view: View, reviewer: &Reviewer<'_, impl OwnLedger>) -> Option<Awaited> {
+    pub(super) fn wait_for(
+        &mut self,
+        view: View,
+        reviewer: &Reviewer<'_, impl OwnLedger>,
+    ) -> Option<Awaited> {
         let sighting = reviewer.timeline.last_sighting();
         if sighting.is_some_and(|sighting| sighting.height >= view.height) {
             return None;
@@ -137,7 +141,7 @@ async fn examine(
 impl<L> Reviewer<'_, L> {
     /// Whether the member should dispute `view`, given that it is false. Each such view is disputed
     /// once, so that its publisher is on record. A replica says whether anyone should.
-    async fn owes_dispute(
+    pub(super) async fn owes_dispute(
         &self,
         board: &Board<'_, impl ChainState>,
         segment: &Segment,

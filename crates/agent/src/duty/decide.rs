@@ -11,7 +11,7 @@ use super::timeline::Timeline;
 
 /// Anyone can relay a signature again, so a claim about the future would in time come to count.
 /// However wrong the member's clock, it claims no more than this many seconds past the chain's.
-const MAX_CLAIM_LEAD: u64 = 120;
+pub(super) const MAX_CLAIM_LEAD: u64 = 120;
 /// If this many members in turn have not opened a view, the rest do not wait for each other.
 const STAGGERED_PLACES: u64 = 3;
 

@@ -33,6 +33,12 @@ pub struct Publishing {
     pub missing_height_grace: Duration,
     /// Publishes each missed round in turn, and not only the latest.
     pub every_round: bool,
+    /// On a joint board, how long a new block waits for others to be signed with.
+    #[serde(deserialize_with = "duration::deserialize")]
+    pub sign_after: Duration,
+    /// On a joint board, how often an idle ledger's tip is signed again with a later time.
+    #[serde(deserialize_with = "duration::deserialize")]
+    pub refresh_after: Duration,
 }
 
 impl Default for Publishing {
@@ -41,6 +47,8 @@ impl Default for Publishing {
             cover_after: Duration::from_secs(60),
             missing_height_grace: Duration::from_secs(6 * 3600),
             every_round: false,
+            sign_after: Duration::from_millis(500),
+            refresh_after: Duration::from_secs(5),
         }
     }
 }

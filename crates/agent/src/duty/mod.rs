@@ -9,6 +9,7 @@ mod decide;
 mod floor;
 mod grace;
 mod inputs;
+pub mod joint;
 mod owed;
 mod race;
 mod timeline;

@@ -25,9 +25,9 @@ const RECHECK_AFTER: u64 = 3600;
 
 /// What one pass found.
 #[derive(Debug)]
-pub struct Pass {
+pub struct Pass<D = Duty> {
     /// The most pressing thing that the member owes.
-    pub duty: Option<Duty>,
+    pub duty: Option<D>,
     /// The newest view of the current segment.
     pub head: Option<View>,
     /// Whether the current segment is disputed.
@@ -283,6 +283,25 @@ async fn outline(board: &Board<'_, impl ChainState>) -> Result<Outline, Error> {
     let progress = board.progress(segment.id, &keys).await?;
     let era = Era { segment: segment.id, first_view: segment.first, disputes, last_dispute, keys };
     Ok(Outline { segment, schedule, progress, era })
+}
+
+impl<D> Pass<D> {
+    /// The same, with its duty replaced.
+    pub fn map<E>(self, replace: impl FnOnce(Option<D>) -> Option<E>) -> Pass<E> {
+        let Self { duty, head, halted, contradicted, false_views, awaited, in_step, own, disputes } =
+            self;
+        Pass {
+            duty: replace(duty),
+            head,
+            halted,
+            contradicted,
+            false_views,
+            awaited,
+            in_step,
+            own,
+            disputes,
+        }
+    }
 }
 
 impl Pass {

@@ -51,7 +51,7 @@ impl Alerts {
         true
     }
 
-    pub(super) fn report(&mut self, pass: &Pass, clocks: Clocks, has_key: bool) {
+    pub(super) fn report<D>(&mut self, pass: &Pass<D>, clocks: Clocks, has_key: bool) {
         let gap_seconds = clocks.now.abs_diff(clocks.block);
         if gap_seconds > MAX_BLOCK_AGE_SECONDS && self.is_due(Topic::StaleBlock) {
             warn!(
@@ -68,7 +68,7 @@ impl Alerts {
             error!("a view on the board differs from this ledger; see `porthole board`");
         }
         if pass.halted && self.is_due(Topic::Halted) {
-            error!("the board is disputed, and stays halted until the committee resumes it");
+            error!("the board is disputed, and stays so until the committee resumes it");
         }
         if has_key && pass.own.is_none() && self.is_due(Topic::NotAMember) {
             warn!("this agent's key is not on the committee, so it publishes nothing");

@@ -1,6 +1,8 @@
 //! The loop that reads the board and sends what is owed.
 
 mod alerts;
+mod either;
+mod owed;
 mod own_ledger;
 mod purse;
 mod saved_waits;
@@ -8,7 +10,6 @@ mod saved_waits;
 use std::sync::Arc;
 
 use anyhow::Result;
-use porthole_board::chained::Domain;
 use porthole_board::{BlockState, Chain};
 use porthole_client::trust::{Trust, UNCHECKED_CREATION};
 use porthole_ledger::Status;
@@ -22,11 +23,14 @@ use tracing::warn;
 
 pub(crate) use self::alerts::MAX_BLOCK_AGE_SECONDS;
 use self::alerts::{Alerts, Topic};
+use self::either::EitherWatcher;
+use self::owed::Owed;
 use self::own_ledger::StoredLedger;
 use self::purse::Purse;
 use self::saved_waits::SavedWaits;
 use crate::config::Config;
-use crate::duty::{Clocks, Duty, Pass, PassError, Sighting, Watcher};
+use crate::duty::{Clocks, Pass, PassError, Sighting};
+use crate::joint::Hub;
 use crate::metrics::Metrics;
 use crate::state::{BoardState, SharedState};
 
@@ -41,7 +45,7 @@ pub(crate) struct Watch<'a> {
     /// Whether the last pass left nothing to do, so that the next need not hurry to a new block.
     is_idle: bool,
     ledger: StoredLedger,
-    watcher: Watcher,
+    watcher: EitherWatcher,
     saved_waits: SavedWaits,
     /// `None` for a read replica.
     purse: Option<Purse<'a>>,
@@ -53,7 +57,7 @@ impl<'a> Watch<'a> {
     pub(crate) fn new(
         config: &'a Config,
         signer: Option<Signer>,
-        store: Arc<Store>,
+        (store, hub): (Arc<Store>, Option<Arc<Hub>>),
         state: SharedState,
         metrics: Arc<Metrics>,
     ) -> Result<Self> {
@@ -64,8 +68,7 @@ impl<'a> Watch<'a> {
         let purse = signer.map(|signer| {
             let sender = Sender::new(rpc.clone(), signer, ethereum.ceilings(), ethereum.bump_after);
             let sender = sender.with_journal(settings.store.join(JOURNAL_FILE));
-            let domain = Domain { chain_id: trust.chain_id, board: trust.board };
-            Purse::new(sender, domain, ethereum, state.clone(), metrics.clone())
+            Purse::new(sender, trust, ethereum, state.clone(), metrics.clone())
         });
         Ok(Self {
             trust,
@@ -74,12 +77,7 @@ impl<'a> Watch<'a> {
             block: None,
             is_idle: false,
             ledger: StoredLedger { store, metrics },
-            watcher: Watcher::new(
-                trust.board,
-                key,
-                settings.publishing.clone(),
-                saved_waits.waits.clone(),
-            ),
+            watcher: EitherWatcher::new(config, key, saved_waits.waits.clone(), hub),
             saved_waits,
             purse,
             state,
@@ -124,7 +122,7 @@ impl<'a> Watch<'a> {
             self.is_idle = true;
             return Ok(());
         };
-        match purse.pay(block.block(), duty, &mut self.alerts).await {
+        match purse.pay(block.block(), duty.as_ref(), &mut self.alerts).await {
             Ok(()) => self.is_idle = duty.is_none(),
             Err(error) => self.report_trouble(&error.to_string()),
         }
@@ -152,7 +150,7 @@ impl<'a> Watch<'a> {
         Ok(block)
     }
 
-    async fn decide(&mut self, block: &BlockState) -> Result<Option<Duty>, PassError> {
+    async fn decide(&mut self, block: &BlockState) -> Result<Option<Owed>, PassError> {
         let clocks = Clocks { now: unix_now(), block: block.head().timestamp };
         block.forget_asked();
         let pass = self.watcher.pass(block, &self.ledger, clocks).await?;
@@ -170,7 +168,7 @@ impl<'a> Watch<'a> {
     }
 }
 
-fn board_state(pass: &Pass, clocks: Clocks) -> BoardState {
+fn board_state(pass: &Pass<Owed>, clocks: Clocks) -> BoardState {
     BoardState {
         read_at: clocks.now,
         block_time: clocks.block,

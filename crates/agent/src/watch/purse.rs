@@ -3,15 +3,15 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use porthole_board::chained::Domain;
+use porthole_client::trust::Trust;
 use porthole_net::{Head, Pinned};
 use porthole_proof::Hash;
-use porthole_wallet::{Error, Purpose, Sender, TransactionRequest, WEI_PER_ETH};
+use porthole_wallet::{Error, Purpose, Sender, WEI_PER_ETH};
 use tracing::{error, info, warn};
 
 use super::alerts::{Alerts, Topic};
+use super::owed::Owed;
 use crate::config::Ethereum;
-use crate::duty::Duty;
 use crate::metrics::Metrics;
 use crate::state::SharedState;
 
@@ -21,7 +21,7 @@ const OFFER_WATCH: Duration = Duration::from_secs(600);
 
 pub(super) struct Purse<'a> {
     sender: Sender,
-    domain: Domain,
+    trust: &'a Trust,
     settings: &'a Ethereum,
     state: SharedState,
     metrics: Arc<Metrics>,
@@ -35,14 +35,14 @@ pub(super) struct Purse<'a> {
 impl<'a> Purse<'a> {
     pub(super) fn new(
         sender: Sender,
-        domain: Domain,
+        trust: &'a Trust,
         settings: &'a Ethereum,
         state: SharedState,
         metrics: Arc<Metrics>,
     ) -> Self {
         Self {
             sender,
-            domain,
+            trust,
             settings,
             state,
             metrics,
@@ -57,11 +57,11 @@ impl<'a> Purse<'a> {
     pub(super) async fn pay(
         &mut self,
         block: &Pinned,
-        duty: Option<Duty>,
+        duty: Option<&Owed>,
         alerts: &mut Alerts,
     ) -> Result<(), Error> {
         self.last_owed = duty.map(|_| Instant::now()).or(self.last_owed);
-        if let Some(dispute @ Duty::Dispute(_)) = duty {
+        if let Some(dispute) = duty.filter(|duty| duty.purpose().is_urgent()) {
             return self.send(block, dispute, alerts).await;
         }
         // An offer that is no longer owed may never be mined, and is not watched for ever.
@@ -74,8 +74,9 @@ impl<'a> Purse<'a> {
         let is_balance_old = self.balance_read_at.is_none_or(|at| at.elapsed() > interval);
         match duty.filter(|_| is_rested) {
             // A liar chooses how many of these there are, and no client waits for them.
-            Some(Duty::Accuse(_))
-                if self.read_balance(block, alerts).await? < self.settings.low_balance_eth =>
+            Some(duty)
+                if matches!(duty.purpose(), Purpose::Accuse { .. })
+                    && self.read_balance(block, alerts).await? < self.settings.low_balance_eth =>
             {
                 Ok(())
             }
@@ -126,20 +127,14 @@ impl<'a> Purse<'a> {
         Ok(balance_eth)
     }
 
-    async fn send(&mut self, block: &Pinned, duty: Duty, alerts: &mut Alerts) -> Result<(), Error> {
-        let purpose = match duty {
-            Duty::Accuse(report) => {
-                Purpose::Accuse { segment: report.segment, height: report.height }
-            }
-            _ => Purpose::of(&duty.statement()),
-        };
-        let (signer, domain) = (self.sender.signer().clone(), self.domain);
-        let request = || async move {
-            Ok(TransactionRequest::new(
-                signer.sign_statement(domain, &duty.statement()).await?,
-                purpose,
-            ))
-        };
+    async fn send(
+        &mut self,
+        block: &Pinned,
+        duty: &Owed,
+        alerts: &mut Alerts,
+    ) -> Result<(), Error> {
+        let (purpose, signer, trust) = (duty.purpose(), self.sender.signer().clone(), self.trust);
+        let request = || duty.request(&signer, trust);
         match self.sender.offer(block, purpose, request).await {
             Err(Error::Reverts(reason)) => {
                 if alerts.is_due(Topic::Failure(Hash::of(format!("{purpose} {reason}")))) {

@@ -45,6 +45,7 @@ fn watcher(board: Account, key: &Key, waits: Waits) -> Watcher {
         cover_after: Duration::from_secs(30),
         missing_height_grace: Duration::from_secs(GRACE),
         every_round: false,
+        ..Publishing::default()
     };
     Watcher::new(board, Some(key.account()), publishing, waits)
 }

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use porthole_board::chained::creation::board_of;
 use porthole_board::committee::Change;
+use porthole_board::creation::board_of;
 use porthole_board::{Account, Board, Dispute};
 use porthole_client::trust::Trust;
 use porthole_proof::{Hash, hex};
@@ -91,8 +91,10 @@ impl<'a> World<'a> {
         let mut block = Block::default().child(now);
         let created =
             block.include(Transaction { from: Account::ZERO, call: file.founding().call() });
-        let trust =
-            file.trust(board_of(created.created_address().expect("a deployed board")), None);
+        let trust = file.trust(
+            board_of(file.founding().kind, created.created_address().expect("a deployed board")),
+            None,
+        );
         keys.shuffle(&mut rng);
         let gang = keys.split_off(members - liars(members));
         tally.schedules += 1;

@@ -1,0 +1,76 @@
+//! The routes that an agent has only on a joint board.
+
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::HeaderMap;
+use axum::response::{IntoResponse, Response};
+use axum::routing::post;
+use axum::{Json, Router};
+use serde::de::DeserializeOwned;
+use tokio::task::spawn_blocking;
+
+use super::access::Clients;
+use super::error_response::ErrorResponse;
+use super::request::{bearer_token, read_body};
+use crate::joint::{CertificateQuestion, Hub, Offer};
+
+#[derive(Clone)]
+struct Service {
+    hub: Arc<Hub>,
+    clients: Arc<Clients>,
+}
+
+pub(super) fn routes(hub: Arc<Hub>, clients: Arc<Clients>) -> Router {
+    Router::new()
+        .route("/v2/statements", post(statements))
+        .route("/v2/certificates", post(certificates))
+        .with_state(Service { hub, clients })
+}
+
+async fn statements(
+    State(service): State<Service>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Response, ErrorResponse> {
+    let offer: Offer = service.admit(&headers, body).await?;
+    let reply = service
+        .hub
+        .answer_offer(&offer)
+        .map_err(|refused| ErrorResponse::bad_request(refused.0))?;
+    Ok(Json(reply).into_response())
+}
+
+async fn certificates(
+    State(service): State<Service>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Response, ErrorResponse> {
+    let question: CertificateQuestion = service.admit(&headers, body).await?;
+    let certified = match question {
+        CertificateQuestion::SignedBy(_) => service.hub.certificate(&question),
+        CertificateQuestion::View(_) => {
+            let reading = spawn_blocking(move || service.hub.certificate(&question));
+            reading.await.map_err(|_| ErrorResponse::Internal)?
+        }
+    };
+    Ok(Json(certified.ok_or(ErrorResponse::NoCertificate)?.certificate()).into_response())
+}
+
+impl Service {
+    /// Statements show the ledger's height before the board does, so strangers get none.
+    async fn admit<T: DeserializeOwned>(
+        &self,
+        headers: &HeaderMap,
+        body: Body,
+    ) -> Result<T, ErrorResponse> {
+        let token = bearer_token(headers).ok_or(ErrorResponse::Unauthenticated)?;
+        match self.clients.authenticate(token) {
+            Some(client) if !client.is_within_rate() => return Err(ErrorResponse::TooFast),
+            None if !self.hub.admits(token) => return Err(ErrorResponse::Unauthenticated),
+            _ => {}
+        }
+        serde_json::from_slice(&read_body(body).await?).map_err(ErrorResponse::bad_request)
+    }
+}

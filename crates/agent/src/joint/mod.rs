@@ -1,0 +1,48 @@
+//! The loops that a joint board adds: signing, exchanging statements, and keeping certificates.
+//!
+//! They decide nothing. [`duty::joint`](crate::duty::joint) does that.
+
+mod archive;
+mod catch_up;
+mod exchange;
+mod false_statements;
+mod hub;
+mod member_pass;
+mod messages;
+mod peer;
+mod sign;
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use futures_util::future::join_all;
+use porthole_ledger::Status;
+use porthole_net::Rpc;
+use porthole_store::Store;
+use porthole_wallet::Signer;
+use tokio::sync::watch::Receiver;
+
+pub use self::archive::kept_certificate;
+pub use self::false_statements::kept_false_statements;
+pub(crate) use self::hub::Hub;
+pub(crate) use self::messages::{CertificateQuestion, Offer};
+pub(crate) use self::peer::Peer;
+use self::sign::Certifier;
+use crate::config::Config;
+use crate::state::SharedState;
+
+/// Returns only on an error that needs an operator.
+pub(crate) async fn run(
+    config: &Config,
+    hub: &Hub,
+    (signer, store): (Option<Signer>, Arc<Store>),
+    (source, state): (Receiver<Status>, SharedState),
+) -> Result<()> {
+    let (peers, rpc) = (Peer::all(config, signer.as_ref())?, Rpc::new(&config.nodes()?)?);
+    let certifier = Certifier::new(config, hub, signer, store)?;
+    let exchanges = join_all(peers.iter().map(|peer| exchange::with(peer, hub)));
+    tokio::select! {
+        outcome = certifier.run(source, state) => outcome,
+        _ = async { tokio::join!(exchanges, catch_up::run(hub, &peers, &rpc)) } => Ok(()),
+    }
+}
