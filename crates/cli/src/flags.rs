@@ -55,6 +55,25 @@ pub(crate) struct PolicyFlags {
     depth: Option<u64>,
 }
 
+/// For the commands that read under one view.
+#[derive(Args)]
+#[command(next_help_heading = "Which view")]
+pub(crate) struct OneView {
+    /// Read under the view at this height of the ledger, and not the newest
+    #[arg(long, value_name = "H")]
+    height: Option<u64>,
+    /// On a joint board, take the newest view that all have signed, without Ethereum [default --max-age: 1m]
+    #[arg(long, conflicts_with_all = ["height", "at_block", "collusion", "finality"])]
+    live: bool,
+}
+
+impl OneView {
+    pub(crate) fn narrow(&self, policy: Policy) -> Policy {
+        let policy = if self.live { policy.live() } else { policy };
+        self.height.into_iter().fold(policy, Policy::at_height)
+    }
+}
+
 impl PolicyFlags {
     pub(crate) fn policy(&self) -> Policy {
         let policy = if self.safe { Policy::default().safe() } else { Policy::default() };

@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::output::{self, rough};
 
 /// A proof that holds.
+#[allow(clippy::large_enum_variant, reason = "a command holds one or two")]
 pub(crate) enum Proven {
     OnBoard(Verified),
     Offline { evidence: Evidence, rows: Vec<Row>, digest: Hash },
@@ -23,9 +24,12 @@ pub(crate) struct ViewJson<'a> {
 
 #[derive(Serialize)]
 struct OnBoardJson<'a> {
-    view: u32,
-    ethereum_block: u64,
-    published_seconds_ago: u64,
+    // These three are null for a view that was not looked for on the board.
+    view: Option<u32>,
+    ethereum_block: Option<u64>,
+    published_seconds_ago: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    epoch: Option<u32>,
     age_seconds: Option<u64>,
     endorsers: &'a [String],
     superseded_at: Option<u64>,
@@ -66,9 +70,13 @@ impl Proven {
             height: self.evidence().height(),
             digest: self.digest(),
             on_board: self.answer().map(|answer| OnBoardJson {
-                view: answer.view.index,
-                ethereum_block: answer.view.ethereum_block,
-                published_seconds_ago: answer.view.published_ago.as_secs(),
+                view: answer.view.on_board.then_some(answer.view.index),
+                ethereum_block: answer.view.on_board.then_some(answer.view.ethereum_block),
+                published_seconds_ago: answer
+                    .view
+                    .on_board
+                    .then_some(answer.view.published_ago.as_secs()),
+                epoch: answer.view.epoch,
                 age_seconds: answer.view.age.map(|age| age.as_secs()),
                 endorsers: &answer.view.endorsers,
                 superseded_at: answer.superseded_at,
@@ -88,11 +96,11 @@ impl Proven {
             let current = view
                 .age
                 .map_or("too few members say when".into(), |age| format!("{} ago", rough(age)));
-            lines.extend([
-                ("published", format!("in Ethereum block {block}, {ago} ago")),
-                ("endorsed", view.endorsers.join(", ")),
-                ("current", current),
-            ]);
+            lines.extend(
+                view.on_board
+                    .then(|| ("published", format!("in Ethereum block {block}, {ago} ago"))),
+            );
+            lines.extend([("endorsed", view.endorsers.join(", ")), ("current", current)]);
         }
         lines.into_iter().map(|(label, text)| [label.to_owned(), text]).collect()
     }

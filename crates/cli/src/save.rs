@@ -6,9 +6,10 @@ use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use porthole_client::Verified;
 use porthole_client::trust::Trust;
 use porthole_files::{check_creatable, parse_toml, printable_json, read_text};
-use porthole_proof::{Evidence, Hash};
+use porthole_proof::Hash;
 use tempfile::{NamedTempFile, TempPath};
 
 const MAX_SETTINGS_BYTES: usize = 1 << 20;
@@ -46,8 +47,13 @@ fn is_precious(text: &str) -> bool {
         || text.starts_with("-----BEGIN")
 }
 
-pub(crate) fn write(path: &Path, evidence: &Evidence) -> Result<()> {
-    let json = printable_json(&serde_json::to_string_pretty(evidence)?) + "\n";
+/// On a joint board it writes a bundle.
+pub(crate) fn write(path: &Path, answer: &Verified) -> Result<()> {
+    let json = match answer.bundle() {
+        Some(bundle) => serde_json::to_string_pretty(&bundle)?,
+        None => serde_json::to_string_pretty(&answer.evidence)?,
+    };
+    let json = printable_json(&json) + "\n";
     // It holds a value of a confidential ledger.
     let file = File::options().write(true).create(true).truncate(true).mode(0o600).open(path);
     file.and_then(|mut file| file.write_all(json.as_bytes()))
@@ -80,9 +86,14 @@ impl ListingFile {
         create().with_context(|| blame_listing(path))
     }
 
-    pub(crate) fn add(&mut self, page: &Evidence) -> Result<()> {
+    /// On a joint board the first page is written as a bundle.
+    pub(crate) fn add(&mut self, page: &Verified) -> Result<()> {
         let separator = std::mem::replace(&mut self.separator, ",");
-        let json = format!("{separator}\n{}", printable_json(&serde_json::to_string(page)?));
+        let json = match (separator == "[").then(|| page.bundle()).flatten() {
+            Some(bundle) => serde_json::to_string(&bundle)?,
+            None => serde_json::to_string(&page.evidence)?,
+        };
+        let json = format!("{separator}\n{}", printable_json(&json));
         self.file.write_all(json.as_bytes()).with_context(|| blame_listing(&self.path))
     }
 

@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use porthole_client::Bundle;
 use porthole_files::{excerpt, read_text_from};
 use porthole_proof::{Evidence, InvalidProof, MAX_PROOF_BYTES};
 use serde::Deserialize;
@@ -15,8 +16,25 @@ use crate::exit::NotAProof;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub(crate) enum Saved {
-    Proof(Box<Evidence>),
+    Proof(Box<SavedProof>),
     Listing(SavedPages),
+}
+
+/// A proof, and the bundle that it came in, if any.
+pub(crate) struct SavedProof {
+    pub(crate) evidence: Evidence,
+    pub(crate) bundle: Option<Bundle>,
+}
+
+impl SavedProof {
+    fn parse(json: &str) -> Result<Self, NotAProof> {
+        let bundle = Bundle::from_json(json).map_err(NotAProof::of)?;
+        let evidence = match &bundle {
+            Some(bundle) => bundle.evidence.clone(),
+            None => Evidence::from_json(json).map_err(NotAProof::of)?,
+        };
+        Ok(Self { evidence, bundle })
+    }
 }
 
 /// Holds one page in memory at a time.
@@ -43,7 +61,7 @@ impl Saved {
         if json.trim_start().starts_with('[') {
             return Ok(Self::listing(Cursor::new(json)));
         }
-        Ok(Self::Proof(Evidence::from_json(&json).map_err(NotAProof::of)?.into()))
+        Ok(Self::Proof(SavedProof::parse(&json)?.into()))
     }
 
     fn listing(input: impl Read + 'static) -> Self {
@@ -53,7 +71,7 @@ impl Saved {
 
 impl SavedPages {
     /// The next page, or `None` at the end of the file. It is not verified yet.
-    pub(crate) fn next(&mut self) -> Result<Option<Evidence>, NotAProof> {
+    pub(crate) fn next(&mut self) -> Result<Option<SavedProof>, NotAProof> {
         let malformed = |cause: &str| NotAProof::of(InvalidProof::Malformed(excerpt(cause)));
         match (self.has_begun, self.next_symbol()?) {
             (false, Some(b'[')) | (true, Some(b',')) => self.has_begun = true,
@@ -64,7 +82,7 @@ impl SavedPages {
         let mut input = (&mut self.input).take(MAX_PROOF_BYTES as u64);
         // An object ends with its own brace, so nothing after it is consumed.
         match Box::<RawValue>::deserialize(&mut serde_json::Deserializer::from_reader(&mut input)) {
-            Ok(json) => Evidence::from_json(json.get()).map(Some).map_err(NotAProof::of),
+            Ok(json) => SavedProof::parse(json.get()).map(Some),
             Err(_) if input.limit() == 0 => Err(NotAProof::of(InvalidProof::TooLarge)),
             Err(error) if error.is_eof() => Err(malformed("the listing is cut short")),
             Err(error) => Err(malformed(&format!("in a page, {error}"))),

@@ -5,6 +5,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use porthole_board::chained::{Attestation, ConflictReport, Domain, Statement};
 use porthole_board::committee::{Change, Vote};
+use porthole_board::joint::{self, Certified, JointBoard, JointView, Vouch};
 use porthole_board::{BlockState, Board, Chain, Dispute};
 use porthole_devnet::Sandbox;
 use porthole_net::{BlockTag, unix_now};
@@ -92,4 +93,38 @@ pub async fn resume(sandbox: &Sandbox, voters: [usize; 2]) -> Result<()> {
     let segment =
         Board::new(&latest(sandbox).await?, sandbox.trust.board).current_segment().await?;
     enact(sandbox, &voters, Change::Resume { segment: segment.id }).await
+}
+
+/// On a joint board: has `members` sign that the ledger has `digest` at `height`, and was no higher
+/// at `current_at`.
+pub async fn certify(
+    sandbox: &Sandbox,
+    members: &[usize],
+    (height, digest): (u64, Hash),
+    current_at: u64,
+) -> Result<Certified> {
+    let epoch =
+        JointBoard::new(&latest(sandbox).await?, sandbox.trust.board).current_epoch().await?;
+    let view = JointView { epoch: epoch.id, height, digest };
+    let hash = sandbox.trust.joint_domain().statement_hash(joint::Statement { view, current_at });
+    let mut certified = Certified::new(view);
+    for key in members.iter().map(|&member| &sandbox.members[member].key) {
+        let signature = key.signer().sign_for_joint_board(hash).await?;
+        certified.add(key.account(), Vouch { current_at, signature });
+    }
+    Ok(certified)
+}
+
+/// On a joint board: has `members` sign a view as current now, and the first publish it, telling no agent.
+pub async fn publish(
+    sandbox: &Sandbox,
+    members: &[usize],
+    height: u64,
+    digest: Hash,
+) -> Result<()> {
+    let certified = certify(sandbox, members, (height, digest), unix_now()).await?;
+    let epoch =
+        JointBoard::new(&latest(sandbox).await?, sandbox.trust.board).current_epoch().await?;
+    let call = certified.call(sandbox.trust.board, &epoch.roster);
+    send(sandbox, members[0], TransactionRequest::new(call, Purpose::Other)).await
 }

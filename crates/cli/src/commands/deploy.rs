@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow, ensure};
 use clap::{ArgGroup, Args};
 use porthole_board::Account;
-use porthole_board::chained::creation::Origin;
+use porthole_board::creation::Origin;
 use porthole_files::{RangeSyntax, check_creatable, replace_file};
 use porthole_net::Rpc;
 use porthole_wallet::{CommitteeFile, deploy};

@@ -7,6 +7,7 @@ use std::{env, fs, io};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use porthole_board::BoardKind;
 use porthole_devnet::{Plan, Sandbox};
 use porthole_proof::Parameters;
 
@@ -29,6 +30,9 @@ pub(crate) struct Devnet {
     /// Publish a view every K blocks
     #[arg(long, value_name = "K", default_value = "10")]
     every: NonZero<u32>,
+    /// chained, as in the paper, or joint, with one transaction a view
+    #[arg(long, value_name = "KIND", default_value_t)]
+    board: BoardKind,
 }
 
 impl Devnet {
@@ -53,7 +57,10 @@ impl Devnet {
     }
 
     fn plan(&self, parameters: Parameters) -> Result<Plan> {
-        let committee = format!("policy.interval = {}", self.every);
+        let mut committee = format!("policy.interval = {}", self.every);
+        if !self.board.is_chained() {
+            committee += &format!("\nboard = '{}'", self.board);
+        }
         Ok(Plan { committee, ..Plan::new(&env::current_exe()?, &self.dir, parameters) })
     }
 

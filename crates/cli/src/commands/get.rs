@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use clap::Args;
-use porthole_client::Policy;
+use clap::{ArgGroup, Args};
 
 use crate::exit::Exit;
-use crate::flags::PolicyFlags;
+use crate::flags::{OneView, PolicyFlags};
 use crate::proven::Proven;
 use crate::report::Report;
 use crate::subject::{Subject, namespace_needs_key};
@@ -17,6 +16,7 @@ use crate::{connect, failure_json, save};
 #[command(
     mut_group("subject", |group| group.required(true)),
     group = namespace_needs_key(),
+    group = ArgGroup::new("unpublished").arg("live").conflicts_with("calldata"),
     override_usage = "porthole get --trust <FILE> <NAMESPACE> (<KEY> | --key-hex <HEX>) [OPTIONS]\n       \
                       porthole get --trust <FILE> <NAMESPACE> (--composite <TYPE> [ATTRIBUTE]... | --keys <KEY>...) [OPTIONS]\n       \
                       porthole get --trust <FILE> (--member <MSP_ID> | --policy <PATH> | --transaction <ID>) [OPTIONS]",
@@ -32,9 +32,8 @@ pub(crate) struct Get {
     save: Option<PathBuf>,
     #[command(flatten)]
     view: PolicyFlags,
-    /// Read under the view at this height of the ledger, and not the newest
-    #[arg(long, value_name = "H")]
-    height: Option<u64>,
+    #[command(flatten)]
+    one_view: OneView,
     #[command(flatten)]
     report: Report,
 }
@@ -52,11 +51,10 @@ impl Get {
         if let Some(path) = &self.save {
             save::check(path, &trust, &[Some(&self.trust), self.report.expect_file.as_deref()])?;
         }
-        let policy =
-            self.height.into_iter().fold(self.report.policy(&self.view), Policy::at_height);
+        let policy = self.one_view.narrow(self.report.policy(&self.view));
         let verified = connect::client(trust)?.read(&query, &policy).await?;
         if let Some(path) = &self.save {
-            save::write(path, &verified.evidence)?;
+            save::write(path, &verified)?;
         }
         self.report.print(&Proven::OnBoard(verified))
     }

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::Args;
-use porthole_client::Policy;
 
 use crate::bounds::Bounds;
-use crate::flags::PolicyFlags;
+use crate::flags::{OneView, PolicyFlags};
 use crate::listing::ListingPrinter;
 use crate::proven::Proven;
 use crate::save::{self, ListingFile};
@@ -39,9 +38,8 @@ pub(crate) struct List {
     composite: Vec<String>,
     #[command(flatten)]
     view: PolicyFlags,
-    /// Read under the view at this height of the ledger, and not the newest
-    #[arg(long, value_name = "H")]
-    height: Option<u64>,
+    #[command(flatten)]
+    one_view: OneView,
 }
 
 impl List {
@@ -67,13 +65,13 @@ impl List {
         if let Some(path) = &self.save {
             save::check(path, &trust, &[Some(&self.trust)])?;
         }
-        let policy = self.height.into_iter().fold(self.view.policy(), Policy::at_height);
+        let policy = self.one_view.narrow(self.view.policy());
         let client = connect::client(trust)?;
         let mut pages = client.list(range.clone(), &policy).await?;
         let mut file = self.save.as_deref().map(ListingFile::create).transpose()?;
         let mut printer = ListingPrinter::new(self.json)?;
         while let Some(page) = pages.next().await? {
-            file.iter_mut().try_for_each(|file| file.add(&page.evidence))?;
+            file.iter_mut().try_for_each(|file| file.add(&page))?;
             printer.page(Proven::OnBoard(page))?;
         }
         file.map_or(Ok(()), ListingFile::finish)?;

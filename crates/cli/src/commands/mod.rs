@@ -7,6 +7,7 @@ mod deploy;
 mod devnet;
 mod digest;
 mod dispute;
+mod evidence;
 mod facts;
 mod get;
 mod history;
@@ -63,6 +64,9 @@ pub(crate) enum Command {
     Committee(committee::Committee),
     /// Dispute a view by hand, which halts the board
     Dispute(dispute::Dispute),
+    /// Export what an arbitrator needs to settle a dispute, or check that offline
+    #[command(subcommand)]
+    Evidence(evidence::Evidence),
     /// Check, write or upgrade a trust file
     #[command(subcommand)]
     Trust(trust::TrustFile),
@@ -95,6 +99,7 @@ impl Command {
             Self::Deploy(command) => command.run().await?,
             Self::Committee(command) => command.run().await?,
             Self::Dispute(command) => command.run().await?,
+            Self::Evidence(command) => command.run().await?,
             Self::Trust(command) => command.run().await?,
             Self::Secret(command) => command.run().await?,
             Self::Digest(command) => command.run()?,

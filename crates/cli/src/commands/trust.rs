@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::{Args, Subcommand};
-use porthole_board::chained::creation::{Origin, find_transaction, is_board_of};
+use porthole_board::creation::{Origin, find_transaction, is_board_of};
 use porthole_board::{Account, Chain, Error, account};
 use porthole_client::trust::{Trust, UNCHECKED_CREATION};
 use porthole_files::{check_creatable, read_text, replace_file};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
-use porthole_client::{Client, NoView, ReadError};
+use porthole_client::{Bundle, Client, NoView, Policy, ReadError};
 use porthole_files::excerpt;
 use porthole_proof::{Evidence, Hash, Listing, Query, StateRange};
 
@@ -14,7 +14,7 @@ use crate::flags::PolicyFlags;
 use crate::listing::ListingPrinter;
 use crate::proven::Proven;
 use crate::report::Report;
-use crate::saved::{Saved, SavedPages};
+use crate::saved::{Saved, SavedPages, SavedProof};
 use crate::subject::Subject;
 use crate::{connect, failure_json, output};
 
@@ -27,6 +27,9 @@ pub(crate) struct Verify {
     /// Check offline against this digest
     #[arg(long, value_name = "HEX", conflicts_with_all = ["PolicyFlags", "newest", "calldata"])]
     digest: Option<Hash>,
+    /// Check a bundle from a joint board with the trust file alone; all members must have signed it
+    #[arg(long, requires = "trust", conflicts_with_all = ["digest", "newest", "calldata", "at_block", "collusion", "finality"])]
+    offline: bool,
     /// The proof or listing, as --save wrote it
     proof: PathBuf,
     #[command(flatten)]
@@ -51,20 +54,20 @@ impl Verify {
     }
 
     async fn verify(&self) -> Result<Exit> {
-        let (first, rest) = match Saved::open(&self.proof)? {
+        let (SavedProof { evidence: first, bundle }, rest) = match Saved::open(&self.proof)? {
             Saved::Proof(proof) => (*proof, None),
             Saved::Listing(mut pages) => (pages.next()?.context("it has no pages")?, Some(pages)),
         };
-        let query = first.query();
+        let (query, policy) = (first.query(), self.policy(bundle.as_ref())?);
         match query.range() {
             Some(range) => {
                 self.check_is_named(&range.clone().into())?;
-                self.listing(range, first, rest).await.map(|()| Exit::Success)
+                self.listing(range, first, rest, policy).await.map(|()| Exit::Success)
             }
             None => {
                 ensure!(rest.is_none(), NotAProof::of("an array must hold the pages of a listing"));
                 self.check_is_named(&query)?;
-                self.addresses(first).await
+                self.addresses(first, policy).await
             }
         }
     }
@@ -91,16 +94,13 @@ impl Verify {
         self.report.check_fits(found)
     }
 
-    async fn addresses(&self, evidence: Evidence) -> Result<Exit> {
+    async fn addresses(&self, evidence: Evidence, policy: Policy) -> Result<Exit> {
         let proven = match self.digest {
             Some(digest) => {
                 let rows = evidence.verify(&evidence.query(), &digest).map_err(NotAProof::of)?;
                 Proven::Offline { evidence, rows, digest }
             }
-            None => {
-                let policy = self.report.policy(&self.view);
-                Proven::OnBoard(self.client()?.check(evidence, &policy).await?)
-            }
+            None => Proven::OnBoard(self.client()?.check(evidence, &policy).await?),
         };
         self.check_is_newest(&proven)?;
         let exit = self.report.print(&proven)?;
@@ -113,6 +113,7 @@ impl Verify {
         range: &StateRange,
         first: Evidence,
         rest: Option<SavedPages>,
+        policy: Policy,
     ) -> Result<()> {
         if let Some(digest) = self.digest {
             let mut listing = Listing::new(range.clone(), digest);
@@ -121,7 +122,7 @@ impl Verify {
                 Ok((Proven::Offline { evidence, rows, digest }, listing.is_complete()))
             });
         }
-        let (client, policy) = (self.client()?, self.view.policy().at_height(first.height()));
+        let (client, policy) = (self.client()?, policy.at_height(first.height()));
         let mut pages = client.list(range.clone(), &policy).await.map_err(blame_the_file)?;
         self.print_pages(range, first, rest, |evidence| {
             Ok((Proven::OnBoard(pages.accept(evidence)?), pages.is_complete()))
@@ -141,7 +142,9 @@ impl Verify {
         page.warn_if_superseded();
         let mut printer = ListingPrinter::new(self.report.json)?;
         printer.page(page)?;
-        while let Some(evidence) = rest.as_mut().map_or(Ok(None), SavedPages::next)? {
+        while let Some(SavedProof { evidence, .. }) =
+            rest.as_mut().map_or(Ok(None), SavedPages::next)?
+        {
             let (page, is_last) = accept(evidence)?;
             printer.page(page)?;
             is_complete = is_last;
@@ -150,10 +153,26 @@ impl Verify {
         printer.complete(range)
     }
 
+    fn policy(&self, bundle: Option<&Bundle>) -> Result<Policy, NotAProof> {
+        let policy = self.report.policy(&self.view);
+        match (bundle, self.offline) {
+            (Some(bundle), true) => Ok(policy.offline(bundle)),
+            (Some(bundle), false) => Ok(policy.signatures_from(bundle)),
+            (None, true) => {
+                Err(NotAProof::of("it has no certificate, so it is no bundle from a joint board"))
+            }
+            (None, false) => Ok(policy),
+        }
+    }
+
     fn client(&self) -> Result<Client> {
-        connect::client(connect::load_trust(
-            self.trust.as_ref().context("give --trust or --digest")?,
-        )?)
+        let mut trust =
+            connect::load_trust(self.trust.as_ref().context("give --trust or --digest")?)?;
+        if self.offline {
+            // Their token files may be on another machine.
+            trust.agents.clear();
+        }
+        connect::client(trust)
     }
 
     fn check_is_newest(&self, proven: &Proven) -> Result<(), NotAProof> {

@@ -79,7 +79,11 @@ impl Inspector {
             let statuses = entries(&methods).flat_map(|(_, method)| entries(&method["responses"]));
             statuses.map(move |(status, _)| (path.clone(), status)).collect::<Vec<_>>()
         });
-        documented.filter(|response| !self.seen.contains(response)).collect()
+        // Only an agent on a joint board has those.
+        let is_joint = |path: &str| ["/v2/statements", "/v2/certificates"].contains(&path);
+        documented
+            .filter(|response| !self.seen.contains(response) && !is_joint(&response.0))
+            .collect()
     }
 }
 

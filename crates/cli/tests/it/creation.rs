@@ -1,7 +1,7 @@
 //! Checking that a board was created from Porthole's code.
 
 use anyhow::Result;
-use porthole_board::chained::creation::Origin;
+use porthole_board::creation::Origin;
 use porthole_client::trust::Trust;
 use porthole_proof::Hash;
 use porthole_scenarios::Fault;

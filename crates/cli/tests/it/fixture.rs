@@ -116,6 +116,21 @@ impl Net {
         .await
     }
 
+    /// A joint board on the ordered scheme, whose agents wait only briefly for each other.
+    pub(crate) async fn joint(height: u64, adjust: impl FnOnce(&mut Plan)) -> Result<Self> {
+        let mut net = Self::deploy(height, |plan| {
+            let secret = new_secret();
+            plan.parameters = Parameters::ordered(plan.parameters.ledger().clone(), secret.hash());
+            (plan.secret, plan.committee) = (Some(secret), "board = 'joint'".into());
+            adjust(plan);
+        })
+        .await?;
+        let settings =
+            "publishing = { cover_after = '1s', sign_after = '100ms', refresh_after = '1s' }";
+        net.sandbox.members.iter_mut().try_for_each(|member| member.configure(settings))?;
+        Ok(net)
+    }
+
     /// Adds one block that sets each key to its own name, and waits until all have endorsed it.
     pub(crate) async fn put(
         &mut self,

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use porthole_board::chained::creation::Origin;
+use porthole_board::creation::Origin;
 use porthole_client::trust::Trust;
 use porthole_scenarios::{Porthole, rogue};
 use serde_json::Value;

@@ -17,7 +17,7 @@ pub(super) enum Event<'a> {
 }
 
 pub(super) fn between<'a>(before: &Snapshot, after: &'a Snapshot) -> Vec<Event<'a>> {
-    let same = |a: &ViewRow, b: &ViewRow| a.rolling_hash == b.rolling_hash;
+    let same = |a: &ViewRow, b: &ViewRow| a.identity == b.identity;
     let window = |snapshot: &Snapshot| snapshot.views.first().map_or(0, |oldest| oldest.view);
     let first = window(before).max(window(after));
 

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::Args;
-use porthole_board::BlockState;
+use porthole_board::{BlockState, BoardKind};
 use porthole_net::{BlockTag, Cadence};
 use tokio::time::{Instant, sleep_until};
 
@@ -97,7 +97,11 @@ impl ShowBoard {
 fn print(snapshot: &Snapshot) -> io::Result<()> {
     let Snapshot { board, chain_id, ethereum_block, segment, halted, views, disputes, .. } =
         snapshot;
-    let state = if *halted { "HALTED by a dispute" } else { "undisputed" };
+    let state = match (halted, snapshot.board_kind) {
+        (false, _) => "undisputed",
+        (true, BoardKind::Chained) => "HALTED by a dispute",
+        (true, BoardKind::Joint) => "DISPUTED, so only views that all signed count",
+    };
     output::line(format_args!(
         "board {board} on chain {chain_id} at block {ethereum_block}: segment {segment}, {state}\n"
     ))?;
