@@ -63,8 +63,9 @@ simulate: setup ## Run 1,000 schedules of each kind against the contracts
 release: setup
 	$(CARGO) build --release --workspace --bins
 
-chaos: release ## Run real agents under 240 injected faults, and time their disputes
-	$(TARGET)/release/chaos $(TARGET)/release/porthole
+chaos: release ## On each board, run real agents under 240 injected faults, and time their disputes
+	$(TARGET)/release/chaos $(TARGET)/release/porthole chained
+	$(TARGET)/release/chaos $(TARGET)/release/porthole joint
 
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE = porthole-$(VERSION)-$(shell rustc --print host-tuple)

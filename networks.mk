@@ -27,4 +27,4 @@ test-networks: setup $(NETWORK_NODES) ## Deploy, publish, read and dispute on Ha
 	$(CARGO) build --workspace --all-features --bin porthole
 	$(FORGE) build script
 	rm -rf cache/networks && mkdir -p cache/networks
-	PORTHOLE=$(TARGET)/debug/porthole $(NETWORKS)/node_modules/.bin/node --test --test-reporter=spec $(NETWORKS)/networks.test.ts
+	PORTHOLE=$(TARGET)/debug/porthole $(NETWORKS)/node_modules/.bin/node --test --test-concurrency=1 --test-reporter=spec $(NETWORKS)/*.test.ts

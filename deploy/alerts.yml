@@ -35,6 +35,13 @@ groups:
         annotations:
           summary: This member has missed a heartbeat, so clients that set a maximum age are refused.
 
+      - alert: PortholeNotCertifying
+        expr: time() - (porthole_certified_timestamp_seconds > 0) > 120
+        for: 2m
+        labels: { severity: page }
+        annotations:
+          summary: On a joint board, some member is not signing or cannot be heard, so live reads are refused.
+
       - alert: PortholeBoardAheadOfPeer
         expr: porthole_board_height > porthole_peer_height
         for: 15m

@@ -12,10 +12,13 @@ import { freePort, Process } from "./processes.ts";
 const CHECKOUT = path.resolve(HERE, "../..");
 const PORTHOLE = path.resolve(CHECKOUT, process.env.PORTHOLE ?? "target/debug/porthole");
 const FORGE = path.join(CHECKOUT, "node_modules/.native/forge");
+const CAST = path.join(CHECKOUT, "node_modules/.native/cast");
 const SIGNER = ["--keystore", "deployer/keystore.json", "--password-file", "deployer/keystore.password"];
 const PUBLIC_KEY_BYTES = 91;
 
 export type Way = "the binary" | "the script" | "the script and a plan";
+
+export type Board = "chained" | "joint";
 
 export interface Member {
   name: string;
@@ -38,18 +41,22 @@ export class Consortium {
   }
 
   /** Makes and funds the keys, starts each member's copy of the ledger, and agrees on the committee file. */
-  static async found(test: TestContext, network: Network, size: number): Promise<Consortium> {
+  static async found(test: TestContext, network: Network, size: number, board: Board = "chained"): Promise<Consortium> {
     const consortium = new Consortium(test, network);
     consortium.deployer = (await consortium.porthole("agent init --dir deployer").exitsWith(0)).stdout.trim();
     await network.setEther(consortium.deployer, 10n);
     for (let number = 1; number <= size; number += 1) await consortium.#enrol(`Org${number}MSP`);
     consortium.appendBlock(consortium.members, 0, "opening");
-    await consortium.#writeCommitteeFile();
+    await consortium.#writeCommitteeFile(board);
     return consortium;
   }
 
   porthole(command: string): Process {
     return new Process(PORTHOLE, command.split(" "), { cwd: this.#folder });
+  }
+
+  cast(args: string[]): Process {
+    return new Process(CAST, args, { cwd: this.#folder });
   }
 
   async deploy(way: Way): Promise<void> {
@@ -113,25 +120,27 @@ export class Consortium {
     this.members.push({ name, address, port: await freePort() });
   }
 
-  async #writeCommitteeFile(): Promise<void> {
+  async #writeCommitteeFile(board: Board): Promise<void> {
     const parameters = (await this.porthole("parameters --blocks Org1MSP.jsonl").exitsWith(0)).stdout;
     const text = `format = 1
+board = "${board}"
 chain_id = ${Number(await this.#network.request("eth_chainId"))}
 client_rpc = ["${this.#network.url}"]
 policy = { interval = 1, longest_delay_seconds = 1, heartbeat_seconds = 10, strategy = "all" }
 governance = { threshold = ${Math.floor(this.members.length / 2) + 1}, delay_seconds = 0 }
 
-${parameters}${this.members.map(founderTable).join("")}`;
+${parameters}${this.members.map((member) => founderTable(member, board)).join("")}`;
     fs.writeFileSync(this.file("committee.toml"), text);
   }
 }
 
-function founderTable({ name, address, port }: Member): string {
+/** The joint board's code leaves no room for fifty public keys. */
+function founderTable({ name, address, port }: Member, board: Board): string {
   return `
 [[members]]
 name = "${name}"
 address = "${address}"
-public_key_hex = "${"5a".repeat(PUBLIC_KEY_BYTES)}"
+public_key_hex = "${"5a".repeat(board === "joint" ? 0 : PUBLIC_KEY_BYTES)}"
 agent = "http://127.0.0.1:${port}"
 `;
 }

@@ -6,6 +6,8 @@ import type { Receipt } from "./network.ts";
 const PUBLISHED = topic("ViewPublished(uint32,uint32,uint64,bytes32)");
 const ENDORSED = topic("ViewEndorsed(uint32,address)");
 const DISPUTED = topic("ViewDisputed(uint32,address,uint8,bytes32)");
+const CERTIFIED = topic("ViewPublished(uint32,uint32,uint64,bytes32,uint64,bytes)");
+const REPORTED = topic("ViewDisputed(uint32,address,uint8,bytes32,bytes)");
 
 export type Costs = Partial<Record<"deploy" | "publish" | "endorse" | "heartbeat" | "dispute", number>>;
 
@@ -18,7 +20,8 @@ export function costs(receipts: Receipt[]): Costs {
     const event = (wanted: string) => receipt.logs.find(({ topics }) => topics[0] === wanted)?.topics.join();
     const endorsement = event(ENDORSED);
     if (receipt.contractAddress) found.deploy = gas;
-    if (event(DISPUTED)) found.dispute ??= gas;
+    if (event(DISPUTED) ?? event(REPORTED)) found.dispute ??= gas;
+    if (event(CERTIFIED)) found.publish = gas;
     if (endorsement === undefined) continue;
 
     if (event(PUBLISHED)) found.publish = gas;

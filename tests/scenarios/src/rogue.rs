@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use porthole_board::chained::{Attestation, ConflictReport, Domain, Statement};
 use porthole_board::committee::{Change, Vote};
 use porthole_board::joint::{self, Certified, JointBoard, JointView, Vouch};
-use porthole_board::{BlockState, Board, Chain, Dispute};
+use porthole_board::{BlockState, Board, BoardKind, Chain, Dispute, View};
 use porthole_devnet::Sandbox;
 use porthole_net::{BlockTag, unix_now};
 use porthole_proof::Hash;
@@ -24,6 +24,15 @@ pub async fn latest(sandbox: &Sandbox) -> Result<BlockState> {
 /// The disputes on the board.
 pub async fn disputes(sandbox: &Sandbox) -> Result<Vec<Dispute>> {
     Ok(Board::new(&latest(sandbox).await?, sandbox.trust.board).recent_disputes().await?)
+}
+
+/// The view at `index`, on either board.
+pub async fn view(sandbox: &Sandbox, index: u32) -> Result<View> {
+    let (chain, board) = (latest(sandbox).await?, sandbox.trust.board);
+    Ok(match sandbox.trust.board_kind {
+        BoardKind::Chained => Board::new(&chain, board).view(index).await?,
+        BoardKind::Joint => JointBoard::new(&chain, board).record(index).await?.as_view(),
+    })
 }
 
 /// Signs, with a member's key, that the ledger has `digest` at `height` and is current now.

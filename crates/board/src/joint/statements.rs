@@ -114,3 +114,54 @@ fn to_abi(ConflictReport { view, own_digest, .. }: &ConflictReport) -> abi::Join
         ownDigest: own_digest.unwrap_or_default().0.into(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use alloy_primitives::U256;
+    use serde::de::DeserializeOwned;
+    use serde_json::Value;
+
+    use super::*;
+
+    fn read<T: DeserializeOwned>(value: &Value) -> T {
+        serde_json::from_value(value.clone()).unwrap()
+    }
+
+    #[test]
+    fn the_hashes_and_signatures_are_those_that_the_contract_checks() {
+        let vectors: Value =
+            include_str!("../../../../fixtures/joint/statement.json").parse().unwrap();
+        let (of_statement, of_report) = (&vectors["statement"], &vectors["conflict_report"]);
+        let view = |of: &Value, digest: &str| JointView {
+            epoch: read(&of["epoch"]),
+            height: read(&of["height"]),
+            digest: read(&of[digest]),
+        };
+        let domain = Domain {
+            chain_id: read(&vectors["domain"]["chain_id"]),
+            board: read(&vectors["domain"]["board"]),
+        };
+        let statement = Statement {
+            view: view(of_statement, "digest"),
+            current_at: read(&of_statement["current_at"]),
+        };
+        let own_digest = read(&of_report["own_digest"]);
+        let report = ConflictReport { index: 0, view: view(of_report, "view_digest"), own_digest };
+        for (hash, vector) in [
+            (domain.statement_hash(statement), of_statement),
+            (domain.report_hash(&report), of_report),
+        ] {
+            assert_eq!(hash, read::<B256>(&vector["hash"]));
+            let signature: Signature = read(&vector["signature"]);
+            assert_eq!(signature.signer(&hash), Some(read(&vectors["address"])));
+
+            // Its twin with a high s recovers the same key, and the board would refuse it.
+            let plain = alloy_primitives::Signature::from_raw(&signature.to_bytes()).unwrap();
+            let order: U256 = "0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141"
+                .parse()
+                .unwrap();
+            let twin = alloy_primitives::Signature::new(plain.r(), order - plain.s(), !plain.v());
+            assert_eq!(Signature::from_bytes(&twin.as_bytes()), None);
+        }
+    }
+}

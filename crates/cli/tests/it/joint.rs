@@ -156,7 +156,8 @@ async fn a_member_that_was_away_holds_up_only_those_who_need_it_and_catches_up()
     net.grow_to(50).await?;
     net.sandbox.trust.agents.drain(..2);
     net.save_trust()?;
-    let has_the_others = |answer: &Value| [0, 1].iter().all(|&it| answer["endorsers"][it] == ALL[it]);
+    let has_the_others =
+        |answer: &Value| [0, 1].iter().all(|&it| answer["endorsers"][it] == ALL[it]);
     net.until(0, &format!("{GET} --collusion 1 --height 30"), has_the_others).await.map(drop)
 }
 

@@ -19,13 +19,17 @@ async fn the_examples_that_use_the_sandbox_run_as_written() -> Result<()> {
     let devnet =
         pages[0].commands("porthole devnet").next().context("the README starts no sandbox")?;
     let _devnet = Devnet::start(&workspace, devnet).await?;
-    let ordered = page("ordered.md")?;
-    let ordered = ordered.commands("porthole devnet").next().context("no ordered sandbox")?;
-    let _ordered = Devnet::start(&workspace, ordered).await?;
+    let mut others = Vec::new();
+    for page in [page("ordered.md")?, page("joint.md")?] {
+        let flags = page.commands("porthole devnet").next().context("it starts no sandbox")?;
+        others.push(Devnet::start(&workspace, flags).await?);
+    }
 
     let lines = pages.iter().flat_map(|page| page.commands("porthole"));
     let lines: Vec<_> = lines
-        .filter(|line| ["sandbox/", "ordered/", "proof.json"].iter().any(|it| line.contains(it)))
+        .filter(|line| {
+            ["sandbox/", "ordered/", "joint/", "proof.json"].iter().any(|it| line.contains(it))
+        })
         .collect();
     assert!(lines.len() > 15, "{lines:?}");
     for line in lines {

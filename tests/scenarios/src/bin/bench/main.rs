@@ -3,6 +3,7 @@
 //! It takes the `porthole` binary, a folder and a step. Each measurement is a JSON line in that
 //! folder, and `report` prints all that it finds there and draws the plots.
 
+mod joint;
 mod markdown;
 mod measurements;
 mod ordered;
@@ -21,7 +22,7 @@ use self::measurements::Measurements;
 /// CI fails if this is not what the contracts cost.
 const GAS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../snapshots/gas.json");
 const USAGE: &str = "usage: bench PORTHOLE FOLDER (rsa-queries | ordered-writes KEYS... | \
-                     ordered-queries KEYS | peers PROGRAM KEYS | report)";
+                     ordered-queries KEYS | peers PROGRAM KEYS | joint KEYS | report)";
 
 #[tokio::main]
 async fn main() -> Result<()> {
@@ -37,6 +38,7 @@ async fn main() -> Result<()> {
         }
         ("ordered-queries", [keys]) => ordered::queries::measure(&program, keys.parse()?).await?,
         ("peers", [peers, keys]) => ordered::peers::measure(&program, peers, keys.parse()?)?,
+        ("joint", [keys]) => joint::measure(&program, keys.parse()?).await?,
         ("report", []) => return report(folder),
         _ => bail!(USAGE),
     };
@@ -55,6 +57,11 @@ fn report(folder: &Path) -> Result<()> {
         println!("\n## rsa2048-sha256");
         rsa::table::print(&rsa)?;
         rsa::plot::draw(&rsa, &folder.join("performance.svg"))?;
+    }
+    let joint = Measurements::load(folder, &["joint"])?;
+    if !joint.0.is_empty() {
+        println!("\n## The joint board");
+        joint::print(&joint);
     }
     println!("\n## Gas");
     markdown::heading(&["Transaction", "Gas"]);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use porthole_board::Board;
 use porthole_devnet::{Member, Sandbox};
 use porthole_scenarios::{Fault, JsonLedger, Proxy, rogue};
@@ -50,14 +50,20 @@ pub(crate) async fn measure(
 /// The false view is at a height whose digest the agent has yet to compute.
 async fn trial(sandbox: &Sandbox, ledger: &mut JsonLedger) -> Result<u64> {
     let (known, deadline) = (rogue::disputes(sandbox).await?.len(), Instant::now() + PATIENCE);
+    let is_chained = sandbox.trust.board_kind.is_chained();
     // The liar cannot chain onto the board while the agent is still publishing to it.
-    while head_height(sandbox).await? != ledger.height() {
+    while is_chained && head_height(sandbox).await? != ledger.height() {
         ensure!(Instant::now() < deadline, "the agent did not publish");
         sleep(Duration::from_millis(100)).await;
     }
     let height = ledger.height() + 1;
-    let lie = rogue::attestation(sandbox, LIAR, height, rogue::LIE).await?;
-    let (sent, grown) = tokio::join!(rogue::send(sandbox, LIAR, lie), async {
+    let lie = async {
+        match is_chained {
+            true => rogue::attest(sandbox, LIAR, height, rogue::LIE).await,
+            false => rogue::publish(sandbox, &[LIAR, ACCOMPLICE], height, rogue::LIE).await,
+        }
+    };
+    let (sent, grown) = tokio::join!(lie, async {
         sleep(Duration::from_millis(100)).await;
         ledger.grow_to(height)
     });
@@ -69,8 +75,7 @@ async fn trial(sandbox: &Sandbox, ledger: &mut JsonLedger) -> Result<u64> {
             None => sleep(Duration::from_millis(100)).await,
         }
     };
-    let chain = rogue::latest(sandbox).await?;
-    let view = Board::new(&chain, sandbox.trust.board).view(dispute.view).await?;
+    let view = rogue::view(sandbox, dispute.view).await?;
     rogue::resume(sandbox, [LIAR, ACCOMPLICE]).await?;
     Ok(dispute.block - view.block)
 }
@@ -89,13 +94,16 @@ fn query_for_ever(
     connection: usize,
 ) -> Result<impl Future<Output = Result<()>> + use<>> {
     let client = member.entry()?.url.client(PATIENCE, None).map_err(anyhow::Error::msg)?;
-    let (url, token) = (format!("http://{}/v1/proofs", member.api), member.token.clone());
+    let (url, token) = (format!("http://{}/v2/proofs", member.api), member.token.clone());
     Ok(async move {
         for query in 0u64.. {
-            let question = json!({ "height": height, "address": JsonLedger::address(&format!("{connection}-{query}")) });
+            let question = json!({ "height": height, "query": { "address": JsonLedger::address(&format!("{connection}-{query}")) } });
             let response =
                 client.post(&url).bearer_auth(token.expose()).json(&question).send().await?;
-            response.error_for_status().context("a query was refused")?.bytes().await?;
+            // The ordered scheme is fast enough to reach even the sandbox's rate limit.
+            let status = response.status();
+            ensure!(status.is_success() || status == 429, "a query was refused with {status}");
+            response.bytes().await?;
         }
         Ok(())
     })

@@ -1,10 +1,12 @@
 //! `make chaos`: real agents and anvil under injected faults, and then the time to dispute.
 //!
-//! `CHAOS_FAULTS` and `CHAOS_SEED` change the run. The seed fixes the faults, but not their timing
+//! It takes the `porthole` binary and the kind of board. A joint board gets the ordered scheme, so
+//! that the two runs cover both. `CHAOS_FAULTS` and `CHAOS_SEED` change the run. The seed fixes the faults, but not their timing
 //! against the agents.
 
 mod faults;
 mod latency;
+mod links;
 mod reader;
 
 use std::collections::BTreeMap;
@@ -13,15 +15,19 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use porthole_board::Board;
+use porthole_board::{Board, BoardKind};
 use porthole_client::Client;
 use porthole_devnet::{Member, Plan, Sandbox};
+use porthole_proof::Parameters;
 use porthole_scenarios::{JsonLedger, Porthole, Proxy, parameters, program_argument, rogue};
+use porthole_wallet::sharing::new_secret;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use tokio::sync::Mutex;
 use tokio::time::{Instant, sleep, timeout};
 
+use self::faults::Network;
+use self::links::Links;
 use self::reader::{KEYS, Reader};
 
 const TIME_LIMIT: Duration = Duration::from_secs(20 * 60);
@@ -52,11 +58,19 @@ async fn main() -> Result<()> {
 async fn run(program: &Path, folder: &Path) -> Result<()> {
     let (count, seed) = (setting("CHAOS_FAULTS", 240)?, setting("CHAOS_SEED", 1)?);
     let ledger = JsonLedger::create(&folder.join("ledger.jsonl"))?;
+    let kind: BoardKind =
+        std::env::args().nth(2).unwrap_or_default().parse().map_err(anyhow::Error::msg)?;
+    let (rsa, secret) = (parameters(ledger.path())?, (!kind.is_chained()).then(new_secret));
+    let ordered =
+        secret.as_ref().map(|secret| Parameters::ordered(rsa.ledger().clone(), secret.hash()));
     let mut sandbox = Sandbox::deploy(&Plan {
-        committee: "policy = { longest_delay_seconds = 4, heartbeat_seconds = 20 }".into(),
+        committee: format!(
+            "board = '{kind}'\npolicy = {{ longest_delay_seconds = 4, heartbeat_seconds = 20 }}"
+        ),
         slots_in_an_epoch: faults::DEEPEST_REORG + 1,
         block_time: Some(BLOCK_TIME),
-        ..Plan::new(program, folder, parameters(ledger.path())?)
+        secret,
+        ..Plan::new(program, folder, ordered.unwrap_or(rsa))
     })
     .await?;
     let mut proxies = Vec::new();
@@ -65,16 +79,17 @@ async fn run(program: &Path, folder: &Path) -> Result<()> {
         member.configure(&format!("ethereum.rpc = [{:?}]", proxy.url))?;
         proxies.push(proxy);
     }
+    let network = Network { proxies, links: Links::between(&mut sandbox).await? };
     sandbox.start_all(ledger.path(), AGENT_SETTINGS)?;
     let ledger = Arc::new(Mutex::new(ledger));
     sandbox.endorsed(1, PATIENCE).await?;
 
-    println!("injecting {count} faults with seed {seed}");
+    println!("on a {kind} board, injecting {count} faults with seed {seed}");
     let (started, mut reader) =
-        (Instant::now(), Reader::new(sandbox.client()?, ledger.clone(), seed));
+        (Instant::now(), Reader::new(sandbox.client()?, kind, ledger.clone(), seed));
     let mut injected = BTreeMap::new();
     tokio::select! {
-        outcome = faults::inject(&mut sandbox, &proxies, count, seed, &mut injected) => outcome?,
+        outcome = faults::inject(&mut sandbox, &network, count, seed, &mut injected) => outcome?,
         outcome = reader.read_for_ever() => outcome?,
         outcome = write_for_ever(&ledger, seed) => outcome?,
     }
@@ -99,7 +114,7 @@ async fn run(program: &Path, folder: &Path) -> Result<()> {
     println!(
         "no dispute; each of {views} views has the offline digest, and each agent proves against each"
     );
-    latency::measure(&mut sandbox, &proxies, &mut ledger).await?;
+    latency::measure(&mut sandbox, &network.proxies, &mut ledger).await?;
     sandbox.members.iter_mut().try_for_each(Member::check_running)?;
     sandbox.stop().await
 }
@@ -122,8 +137,14 @@ async fn write_for_ever(ledger: &Mutex<JsonLedger>, seed: u64) -> Result<()> {
 
 /// Every view against `porthole digest`, and every agent's store against every view.
 async fn compare_digests(sandbox: &Sandbox, porthole: &Porthole) -> Result<u32> {
-    let offline =
-        porthole.expect(0, "digest --blocks ledger.jsonl --every 1 --json").await?.json_lines()?;
+    let secret = if sandbox.trust.board_kind.is_chained() {
+        ""
+    } else {
+        "--secret-file Org1MSP/ledger.secret"
+    };
+    let digests =
+        format!("digest --trust trust.toml {secret} --blocks ledger.jsonl --every 1 --json");
+    let offline = porthole.expect(0, &digests).await?.json_lines()?;
     let chain = rogue::latest(sandbox).await?;
     let board = Board::new(&chain, sandbox.trust.board);
     let mut clients = Vec::new();
@@ -134,16 +155,19 @@ async fn compare_digests(sandbox: &Sandbox, porthole: &Porthole) -> Result<u32> 
     }
     let count = board.view_count().await?;
     for index in 0..count {
-        let view = board.view(index).await?;
+        let view = rogue::view(sandbox, index).await?;
         let expected = &offline[usize::try_from(view.height)? - 1]["digest"];
         ensure!(
             *expected == view.digest.to_string(),
             "the digest at height {} differs",
             view.height
         );
-        let policy = porthole_client::Policy::default().at_block(view.block);
+        let policy = porthole_client::Policy::default().at_block(view.block).unfinalized();
+        // A joint board's record may lack a member who was down or cut off.
+        let policy =
+            if sandbox.trust.board_kind.is_chained() { policy } else { policy.collusion(1) };
         for client in &clients {
-            client.get(&JsonLedger::address("acct-0"), &policy).await?;
+            client.read(&JsonLedger::address("acct-0").into(), &policy).await?;
         }
     }
     Ok(count)

@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use porthole_client::{Client, Error, Policy};
+use porthole_board::BoardKind;
+use porthole_client::{Client, Policy, ReadError};
 use porthole_scenarios::JsonLedger;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
@@ -14,6 +15,7 @@ pub(crate) const KEYS: u32 = 500;
 
 pub(crate) struct Reader {
     client: Client,
+    policies: Vec<Policy>,
     ledger: Arc<Mutex<JsonLedger>>,
     rng: StdRng,
     pub(crate) checked: u64,
@@ -21,16 +23,31 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    pub(crate) fn new(client: Client, ledger: Arc<Mutex<JsonLedger>>, seed: u64) -> Self {
-        Self { client, ledger, rng: StdRng::seed_from_u64(!seed), checked: 0, declined: 0 }
+    pub(crate) fn new(
+        client: Client,
+        kind: BoardKind,
+        ledger: Arc<Mutex<JsonLedger>>,
+        seed: u64,
+    ) -> Self {
+        let mut policies = vec![Policy::default(), Policy::default().unfinalized()];
+        if kind == BoardKind::Joint {
+            policies.extend([Policy::default().collusion(1), Policy::default().live()]);
+        }
+        Self {
+            client,
+            policies,
+            ledger,
+            rng: StdRng::seed_from_u64(!seed),
+            checked: 0,
+            declined: 0,
+        }
     }
 
     pub(crate) async fn read_for_ever(&mut self) -> Result<()> {
         loop {
             let key = format!("acct-{}", self.rng.gen_range(0..KEYS));
-            let policy =
-                if self.rng.r#gen() { Policy::default() } else { Policy::default().unfinalized() };
-            match self.client.get(&JsonLedger::address(&key), &policy).await {
+            let policy = &self.policies[self.rng.gen_range(0..self.policies.len())];
+            match self.client.read(&JsonLedger::address(&key).into(), policy).await {
                 Ok(answer) => {
                     let (ledger, height) = (self.ledger.lock().await, answer.view.height);
                     let (given, truth) =
@@ -43,7 +60,7 @@ impl Reader {
                     ensure!(unsound.is_none(), "{unsound:?}");
                     self.checked += 1;
                 }
-                Err(Error::NoView(_) | Error::NoAnswer(_) | Error::Ethereum(_)) => {
+                Err(ReadError::NoView { .. } | ReadError::NoAnswer(_) | ReadError::Ethereum(_)) => {
                     self.declined += 1
                 }
                 Err(error) => bail!("reading {key}: {error}"),

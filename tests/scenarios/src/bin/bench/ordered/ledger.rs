@@ -13,20 +13,20 @@ use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-pub(super) const NAMESPACE: &str = "smallbank";
-pub(super) const WRITES_PER_BLOCK: u64 = 10;
-pub(super) const BLOCKS_PER_DIGEST: u64 = 120;
+pub(crate) const NAMESPACE: &str = "smallbank";
+pub(crate) const WRITES_PER_BLOCK: u64 = 10;
+pub(crate) const BLOCKS_PER_DIGEST: u64 = 120;
 const KEYS_PER_OVERWRITE: u64 = 5;
 
 /// It opens accounts in a random order, which is the harder one for a sorted tree, and then
 /// overwrites a fifth as many at random. Each write has a transaction id as long as Fabric's.
-pub(super) struct Ledger {
-    pub(super) keys: u64,
+pub(crate) struct Ledger {
+    pub(crate) keys: u64,
     folder: TempDir,
 }
 
 impl Ledger {
-    pub(super) fn create(keys: u64) -> Result<Self> {
+    pub(crate) fn create(keys: u64) -> Result<Self> {
         let ledger = Self { keys, folder: TempDir::new()? };
         let mut random = StdRng::seed_from_u64(keys);
         let mut accounts = Vec::from_iter(0..keys);
@@ -50,32 +50,32 @@ impl Ledger {
         Ok(ledger)
     }
 
-    pub(super) fn writes(&self) -> u64 {
+    pub(crate) fn writes(&self) -> u64 {
         self.keys + self.keys / KEYS_PER_OVERWRITE
     }
 
-    pub(super) fn height(&self) -> u64 {
+    pub(crate) fn height(&self) -> u64 {
         self.writes().div_ceil(WRITES_PER_BLOCK)
     }
 
-    pub(super) fn blocks(&self) -> PathBuf {
+    pub(crate) fn blocks(&self) -> PathBuf {
         self.folder.path().join("ledger.jsonl")
     }
 
-    pub(super) fn parameters(&self) -> Result<Parameters> {
+    pub(crate) fn parameters(&self) -> Result<Parameters> {
         let ledger = Files::open(&self.blocks())?.ledger().clone();
         Ok(Parameters::ordered(ledger, self.secret()?.hash()))
     }
 
-    pub(super) fn secret(&self) -> Result<Secret> {
+    pub(crate) fn secret(&self) -> Result<Secret> {
         Ok(porthole_store::read_secret(&self.secret_file())?)
     }
 
-    pub(super) fn secret_file(&self) -> PathBuf {
+    pub(crate) fn secret_file(&self) -> PathBuf {
         self.folder.path().join("secret")
     }
 }
 
-pub(super) fn key(account: u64) -> String {
+pub(crate) fn key(account: u64) -> String {
     format!("account-{account}")
 }

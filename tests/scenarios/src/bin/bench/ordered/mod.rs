@@ -3,10 +3,10 @@
 #[path = "../../../../../../crates/store/benches/measure/baseline.rs"]
 mod baseline;
 mod command;
-mod ledger;
+pub(crate) mod ledger;
 pub(crate) mod peers;
 pub(crate) mod plot;
-mod proofs;
+pub(crate) mod proofs;
 pub(crate) mod queries;
 pub(crate) mod table;
 pub(crate) mod writes;
@@ -15,7 +15,7 @@ use anyhow::Result;
 
 /// The outcome of `work`, and B in writes a second. A shared machine's speed drifts, so B is taken
 /// on both sides.
-fn beside_baseline<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
+pub(crate) fn beside_baseline<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     let before = baseline::seconds_a_write();
     let outcome = work()?;
     Ok((outcome, 1.0 / before.midpoint(baseline::seconds_a_write())))

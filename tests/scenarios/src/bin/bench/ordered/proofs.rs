@@ -11,9 +11,9 @@ use super::ledger::{Ledger, NAMESPACE, key};
 
 const PROOFS: u64 = 2000;
 /// A name, what follows an account's key, and the rows expected. An absent key is between two accounts.
-pub(super) const CASES: [(&str, &str, usize); 2] = [("present", "", 1), ("absent", "-closed", 0)];
+pub(crate) const CASES: [(&str, &str, usize); 2] = [("present", "", 1), ("absent", "-closed", 0)];
 
-pub(super) fn measure(store: &Store, ledger: &Ledger) -> Result<Vec<Value>> {
+pub(crate) fn measure(store: &Store, ledger: &Ledger) -> Result<Vec<Value>> {
     let (height, mut lines) = (ledger.height(), Vec::new());
     let digest = store.digest(height)?;
     for (row, suffix, expected_rows) in CASES {
@@ -45,10 +45,10 @@ pub(super) fn measure(store: &Store, ledger: &Ledger) -> Result<Vec<Value>> {
 }
 
 /// So many accounts from all over the ledger. A prime step favours no last digits.
-pub(super) fn accounts(keys: u64, count: u64) -> impl Iterator<Item = u64> {
+pub(crate) fn accounts(keys: u64, count: u64) -> impl Iterator<Item = u64> {
     (0..count).map(move |index| index * 2_654_435_761 % keys)
 }
 
-pub(super) fn percentile(samples: &mut [f64], percent: usize) -> f64 {
+pub(crate) fn percentile(samples: &mut [f64], percent: usize) -> f64 {
     *samples.select_nth_unstable_by((samples.len() - 1) * percent / 100, f64::total_cmp).1
 }
