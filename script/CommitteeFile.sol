@@ -31,7 +31,9 @@ library CommitteeFile {
 
     function parse(string memory file) internal view returns (Committee memory committee) {
         string memory toml = file.withoutByteOrderMark();
-        toml.allowOnly("", "format chain_id client_rpc policy governance parameters members");
+        // First, since a joint board's file may hold settings that are unknown here.
+        if (toml.has(".board")) _checkChained(toml.trimmed(".board"));
+        toml.allowOnly("", "format board chain_id client_rpc policy governance parameters members");
         toml.number(".format", FORMAT, FORMAT);
         committee.chainId = toml.number(".chain_id", 1, type(uint64).max);
         if (toml.has(".client_rpc")) committee.clientRpc = toml.texts(".client_rpc");
@@ -44,6 +46,14 @@ library CommitteeFile {
         for (uint256 i = 0; i < committee.members.length; ++i) {
             (committee.members[i], committee.agents[i]) = _member(toml, Toml.item(".members", i));
         }
+    }
+
+    function _checkChained(string memory board) private pure {
+        if (Strings.equal(board, "chained")) return;
+        if (!Strings.equal(board, "joint")) revert Toml.InvalidSetting(".board", "must be chained or joint");
+        revert Toml.InvalidSetting(
+            ".board", "is joint: for that, set PORTHOLE_PLAN to a file with what `porthole deploy --plan` prints"
+        );
     }
 
     function _policy(string memory toml) private view returns (Policy memory policy) {

@@ -9,7 +9,8 @@ import {FactAddress, FactAddresses} from "../facts/FactAddress.sol";
 import {ANY_AGE, LedgerFacts, PresenceProof, TrustPolicy} from "../facts/LedgerFacts.sol";
 import {OrderedAddress, OrderedAddresses} from "../facts/ordered/OrderedAddress.sol";
 import {OrderedAbsenceProof, OrderedPresenceProof} from "../facts/ordered/OrderedProofs.sol";
-import {Progress, UNTAINTED} from "../interfaces/ILedgerState.sol";
+import {IJointLedgerState, Record} from "../interfaces/IJointLedgerState.sol";
+import {Progress} from "../interfaces/ILedgerState.sol";
 
 /// @title An example of `LedgerFacts`: payment on proof of shipment
 /// @notice Holds the buyer's ether until the ledger shows the agreed record. Any member can stop proofs for a while,
@@ -27,7 +28,7 @@ contract ShipmentEscrow {
     using LedgerFacts for TrustPolicy;
     using SafeCast for uint256;
 
-    /// @notice How long the board must stay undisputed between a notice and the refund.
+    /// @notice How long the policy must go on accepting the view of a notice before the refund.
     uint32 public constant NOTICE_PERIOD = 7 days;
 
     address payable public immutable BUYER;
@@ -40,7 +41,7 @@ contract ShipmentEscrow {
     bool public settled;
     /// @notice When the latest notice runs out; zero if none was given.
     uint40 public refundableAt;
-    uint32 private _noticeSegment;
+    uint32 private _noticeView;
 
     TrustPolicy private _policy;
     /// @notice The key that `SHIPMENT` names, as the ordered scheme names it.
@@ -104,16 +105,15 @@ contract ShipmentEscrow {
     }
 
     /// @notice Repays the buyer, in two calls. The first, after the deadline, gives the seller notice. The second,
-    /// `NOTICE_PERIOD` later, pays. A dispute voids the notice, and the first call after the resume gives a new one.
+    /// `NOTICE_PERIOD` later, pays. Once the policy refuses the notice's view for good, the next call gives a new notice.
     function refund() external {
         if (settled) revert AlreadySettled();
         if (block.timestamp < DEADLINE) revert DeadlineNotReached();
-        uint32 segment = _policy.board.currentSegment();
-        if (refundableAt == 0 || segment != _noticeSegment) return _giveNotice(segment);
+        TrustPolicy memory policy = _releasePolicy();
+        if (refundableAt == 0 || policy.isWithdrawn(_noticeView)) return _giveNotice();
 
-        // A dispute is permanent, so a segment without one has accepted proofs ever since the notice.
-        uint32 taintedFrom = _policy.board.getSegment(segment).taintedFrom;
-        if (taintedFrom != UNTAINTED) revert LedgerFacts.BoardDisputed(taintedFrom);
+        // Disputes are permanent, so a view that is accepted now has been accepted ever since the notice.
+        policy.trustedView(_noticeView);
         if (block.timestamp < refundableAt) revert NoticeNotOver(refundableAt);
         _settle(BUYER);
     }
@@ -147,19 +147,32 @@ contract ShipmentEscrow {
     }
 
     /// @dev Reverts unless a shipment made before the deadline could be proven now.
-    function _giveNotice(uint32 segment) private {
+    function _giveNotice() private {
         TrustPolicy memory policy = _refundPolicy();
-        uint32 viewIndex = _newestEndorsed(policy, segment);
+        uint32 viewIndex = policy.isJoint() ? _freshestRecord(policy) : _newestEndorsed(policy);
         policy.trustedView(viewIndex);
 
-        _noticeSegment = segment;
+        _noticeView = viewIndex;
         refundableAt = (block.timestamp + NOTICE_PERIOD).toUint40();
         emit NoticeGiven(viewIndex, refundableAt);
     }
 
-    /// @dev The newest view that `needed` pinned keys endorse.
-    function _newestEndorsed(TrustPolicy memory policy, uint32 segment) private view returns (uint32) {
-        Progress[] memory progress = policy.board.progressOf(segment, policy.keys);
+    /// @dev On a joint board, the freshest of the newest records that `needed` pinned keys signed.
+    function _freshestRecord(TrustPolicy memory policy) private view returns (uint32) {
+        Record[] memory records =
+            IJointLedgerState(address(policy.board)).newestSignedBy(policy.keys, policy.needed, 0, type(uint32).max);
+        uint256 best = records.length;
+        for (uint256 i = 0; i < records.length; ++i) {
+            bool fresher = best == records.length || records[i].currentAt > records[best].currentAt;
+            if (fresher && !policy.isWithdrawn(records[i].index)) best = i;
+        }
+        if (best == records.length) revert LedgerFacts.TooFewEndorsements(0, policy.needed);
+        return records[best].index;
+    }
+
+    /// @dev On a chained board, the newest view that `needed` pinned keys endorse.
+    function _newestEndorsed(TrustPolicy memory policy) private view returns (uint32) {
+        Progress[] memory progress = policy.board.progressOf(policy.board.currentSegment(), policy.keys);
         uint256[] memory ends = new uint256[](progress.length);
         uint256 endorsers = 0;
         for (uint256 i = 0; i < ends.length; ++i) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT OR Apache-2.0
 pragma solidity ^0.8.27;
 
+import {IJointLedgerState, Record} from "../interfaces/IJointLedgerState.sol";
 import {Currency, ILedgerState, Progress, UNTAINTED, View} from "../interfaces/ILedgerState.sol";
 import {FactAddress} from "./FactAddress.sol";
 import {Presence, PresenceProof} from "./Presence.sol";
@@ -11,6 +12,7 @@ import {OrderedAbsenceProof, OrderedPresenceProof, OrderedProofs} from "./ordere
 uint64 constant ANY_AGE = type(uint64).max;
 
 /// @notice Whom a contract believes. Fix it in the contract; never take it from the prover.
+/// @param board A chained or a joint board: `ILedgerState(address)` will do for either.
 /// @param keys The members' keys as agreed off-chain, in ascending order. The board's own committee is not consulted.
 /// @param needed How many of them must vouch for a view. To withstand `c` colluding members, ask for `c + 1`.
 /// @param maxAge Seconds. The prover picks the view, so a value that was replaced this long ago may still verify.
@@ -24,8 +26,13 @@ struct TrustPolicy {
 /// @title Facts from a permissioned ledger, for contracts
 /// @dev A value that this returns was in the ledger if at least one of any `needed` pinned keys is honest. Each check
 /// has two halves: `trustedView` finds a digest on the board and reads no proof, and a scheme's `impliedDigest` hashes
-/// the proof and reads no board.
+/// the proof and reads no board. On a joint board a `viewIndex` is the index of a record.
 library LedgerFacts {
+    uint32 private constant CHAINED_FORMAT = 1;
+    uint32 private constant JOINT_FORMAT = 2;
+
+    /// @notice The board is of a kind that this library does not know.
+    error UnknownBoardFormat(uint32 format);
     /// @notice The policy needs no key at all, or more keys than it pins.
     error InvalidQuorum(uint8 needed, uint256 keys);
     /// @notice The policy's keys are out of order, or one is repeated.
@@ -34,6 +41,8 @@ library LedgerFacts {
     error ViewSuperseded(uint32 viewIndex);
     /// @notice The current segment is disputed from the view `taintedFrom` on. Nothing verifies until it resumes.
     error BoardDisputed(uint32 taintedFrom);
+    /// @notice A key that has left a joint board's committee has disputed this view. Fetch a proof for a later one.
+    error ViewVoided(uint32 viewIndex);
     /// @notice Only `found` of the pinned keys endorse the view.
     error TooFewEndorsements(uint256 found, uint8 needed);
     /// @notice Only `recentClaims` of the pinned keys say that the view was current within the policy's `maxAge`.
@@ -76,13 +85,44 @@ library LedgerFacts {
     }
 
     /// @notice The view at `viewIndex`. Reverts unless it meets the policy.
-    /// @dev A dispute of a later view refuses this one too: otherwise a member could pin readers to old state.
-    function trustedView(TrustPolicy memory policy, uint32 viewIndex) internal view returns (View memory trusted) {
+    /// @dev A joint board has no rolling hash, so there that field is zero.
+    function trustedView(TrustPolicy memory policy, uint32 viewIndex) internal view returns (View memory) {
         validate(policy);
+        return isJoint(policy) ? _trustedRecord(policy, viewIndex) : _trustedChainedView(policy, viewIndex);
+    }
+
+    /// @notice Whether a resume, or a former key's dispute, has made the policy refuse this view for good.
+    function isWithdrawn(TrustPolicy memory policy, uint32 viewIndex) internal view returns (bool) {
+        if (!isJoint(policy)) return policy.board.getView(viewIndex).segment != policy.board.currentSegment();
+        Record memory record = _record(policy, viewIndex);
+        return policy.needed < policy.keys.length && (record.voided || record.segment != policy.board.currentSegment());
+    }
+
+    /// @notice Whether the policy's board is a joint one, and not a chained one.
+    function isJoint(TrustPolicy memory policy) internal view returns (bool) {
+        uint32 format = policy.board.FORMAT();
+        if (format != CHAINED_FORMAT && format != JOINT_FORMAT) revert UnknownBoardFormat(format);
+        return format == JOINT_FORMAT;
+    }
+
+    /// @notice Reverts if the policy would count a key twice, or could be met by nobody or never.
+    /// @dev Every check begins with this. Call it where a policy is stored too, to fail before funds depend on it.
+    function validate(TrustPolicy memory policy) internal pure {
+        if (policy.needed == 0 || policy.needed > policy.keys.length) {
+            revert InvalidQuorum(policy.needed, policy.keys.length);
+        }
+        for (uint256 i = 1; i < policy.keys.length; ++i) {
+            if (policy.keys[i - 1] >= policy.keys[i]) revert KeysNotAscending();
+        }
+    }
+
+    function _trustedChainedView(TrustPolicy memory policy, uint32 viewIndex)
+        private
+        view
+        returns (View memory trusted)
+    {
         trusted = policy.board.getView(viewIndex);
-        if (trusted.segment != policy.board.currentSegment()) revert ViewSuperseded(viewIndex);
-        uint32 taintedFrom = policy.board.getSegment(trusted.segment).taintedFrom;
-        if (taintedFrom != UNTAINTED) revert BoardDisputed(taintedFrom);
+        _checkSegment(policy, trusted.segment, viewIndex);
 
         Progress[] memory progress = policy.board.progressOf(trusted.segment, policy.keys);
         uint256 endorsements = 0;
@@ -95,15 +135,49 @@ library LedgerFacts {
         if (policy.maxAge != ANY_AGE && recentClaims < policy.needed) revert ViewTooOld(recentClaims, policy.needed);
     }
 
-    /// @notice Reverts if the policy would count a key twice, or could be met by nobody or never.
-    /// @dev Every check begins with this. Call it where a policy is stored too, to fail before funds depend on it.
-    function validate(TrustPolicy memory policy) internal pure {
-        if (policy.needed == 0 || policy.needed > policy.keys.length) {
-            revert InvalidQuorum(policy.needed, policy.keys.length);
+    function _trustedRecord(TrustPolicy memory policy, uint32 viewIndex) private view returns (View memory trusted) {
+        Record memory record = _record(policy, viewIndex);
+        // If every pinned key signed, the honest one among them did, whatever anyone has said since.
+        if (policy.needed < policy.keys.length) {
+            _checkSegment(policy, record.segment, viewIndex);
+            if (record.voided) revert ViewVoided(viewIndex);
         }
-        for (uint256 i = 1; i < policy.keys.length; ++i) {
-            if (policy.keys[i - 1] >= policy.keys[i]) revert KeysNotAscending();
+
+        uint256 endorsements = 0;
+        for (uint256 i = 0; i < record.signers.length; ++i) {
+            if (_isPinned(policy.keys, record.signers[i])) ++endorsements;
         }
+        if (endorsements < policy.needed) revert TooFewEndorsements(endorsements, policy.needed);
+        // The board lets no time lie in the future.
+        bool recent = record.currentAt != 0 && block.timestamp - record.currentAt <= policy.maxAge;
+        if (policy.maxAge != ANY_AGE && !recent) revert ViewTooOld(0, policy.needed);
+
+        (trusted.height, trusted.digest, trusted.segment) = (record.height, record.digest, record.segment);
+        (trusted.blockNumber, trusted.timestamp) = (record.blockNumber, record.timestamp);
+    }
+
+    function _record(TrustPolicy memory policy, uint32 index) private view returns (Record memory) {
+        Record[] memory page = IJointLedgerState(address(policy.board)).getRecords(index, 1);
+        if (page.length == 0) revert IJointLedgerState.UnknownView(index);
+        return page[0];
+    }
+
+    /// @dev A dispute of a later view refuses this one too: otherwise a member could pin readers to old state.
+    function _checkSegment(TrustPolicy memory policy, uint32 segment, uint32 viewIndex) private view {
+        if (segment != policy.board.currentSegment()) revert ViewSuperseded(viewIndex);
+        uint32 taintedFrom = policy.board.getSegment(segment).taintedFrom;
+        if (taintedFrom != UNTAINTED) revert BoardDisputed(taintedFrom);
+    }
+
+    function _isPinned(address[] memory ascending, address key) private pure returns (bool) {
+        (uint256 low, uint256 high) = (0, ascending.length);
+        while (low < high) {
+            uint256 middle = (low + high) / 2;
+            if (ascending[middle] == key) return true;
+            if (ascending[middle] < key) low = middle + 1;
+            else high = middle;
+        }
+        return false;
     }
 
     function _match(bytes32 implied, View memory trusted) private pure {

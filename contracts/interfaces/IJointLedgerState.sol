@@ -180,6 +180,7 @@ interface IJointLedgerState {
     function currentSegment() external view returns (uint32);
 
     /// @notice The records between two resumes. Its `seed` is zero.
+    /// @dev Whoever relays a report picks the record, so a disputed view may have other records below `taintedFrom`.
     function getSegment(uint32 id) external view returns (Segment memory);
 
     /// @notice Up to `limit` records starting at index `from`, clipped to those that exist.

@@ -21,8 +21,9 @@ library Certificates {
         view
         returns (uint8 signerCount, uint256 earliest)
     {
+        if (certificate.signers >> size != 0) revert IJointLedgerState.MalformedCertificate();
         signerCount = Rosters.count(certificate.signers);
-        bool addsUp = certificate.signers >> size == 0 && signerCount + certificate.absent.length == size
+        bool addsUp = signerCount + certificate.absent.length == size
             && certificate.statements.length == signerCount * STATEMENT_LENGTH;
         if (!addsUp) revert IJointLedgerState.MalformedCertificate();
         if (signerCount <= size / 2) revert IJointLedgerState.TooFewSigners(signerCount, size / 2 + 1);

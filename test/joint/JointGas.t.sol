@@ -54,7 +54,7 @@ contract JointGasTest is JointFixture {
     }
 
     function _measureView(uint8 size) private returns (uint256 used) {
-        deployJoint(size, PARAMETERS_HASH);
+        deploy(size, PARAMETERS_HASH);
         relay(everyone(size), 1);
         skip(12);
         relay(everyone(size), 2);

@@ -74,6 +74,36 @@ contract DeployTest is Test {
         vm.removeFile(planPath);
     }
 
+    function test_DeploysAJointBoardFromAPlan() public {
+        (string memory planPath, string memory path) = ("cache/deploy-test-joint.json", "cache/deploy-test-joint.toml");
+        Committee memory founding = this.parse(vm.readFile(COMMITTEE));
+        bytes memory code = vm.getCode("JointLedgerState.sol");
+        bytes memory arguments = abi.encode(bytes32(0), founding.members, founding.policy, founding.governance);
+        bytes memory creation =
+            bytes.concat(type(BoardDeployment).creationCode, abi.encode(bytes.concat(code, arguments), code.length));
+        string memory chained = vm.toString(Plans.fromCommittee(founding).creation);
+        vm.writeFile(planPath, vm.replace(_planText(), chained, vm.toString(creation)));
+        if (vm.exists(path)) vm.removeFile(path);
+
+        address creator = _nextCreator();
+        LedgerState board = script.deployPlan(planPath, path);
+        assertEq(vm.readFile(path), _expectedTrust(address(board), creator));
+        assertEq(board.FORMAT(), 2);
+        vm.removeFile(path);
+        vm.removeFile(planPath);
+    }
+
+    function test_PlansOnlyAChainedBoardByItself() public {
+        string memory plain = vm.readFile(COMMITTEE);
+        assertEq(abi.encode(this.parse(string.concat('board = "chained"\n', plain))), abi.encode(this.parse(plain)));
+        _assertBlames("chain_id", 'board = "other"\nchain_id', ".board");
+
+        string memory remedy =
+            "is joint: for that, set PORTHOLE_PLAN to a file with what `porthole deploy --plan` prints";
+        vm.expectRevert(abi.encodeWithSelector(Toml.InvalidSetting.selector, ".board", remedy));
+        this.parse(string.concat('board = "joint"\n', plain));
+    }
+
     function test_SaysWhatIsWrongWithAPlan() public {
         _assertPlanRefused('{"format":1', '{"format":2', "format must be 1");
         _assertPlanRefused('{"format"', "format", "it must be JSON in which format is a number");

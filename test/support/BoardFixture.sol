@@ -49,7 +49,7 @@ abstract contract BoardFixture is Test {
 
     // ---- Deploying ----
 
-    function deploy(uint8 size, bytes32 parametersHash) internal {
+    function deploy(uint8 size, bytes32 parametersHash) internal virtual {
         Governance memory governance = Governance({threshold: size / 2 + 1, delay: DELAY});
         bytes memory arguments = abi.encode(parametersHash, founders(size), defaultPolicy(), governance);
         board = ILedgerState(vm.deployCode("LedgerState.sol", arguments));

@@ -23,7 +23,7 @@ abstract contract FactsFixture is BoardFixture {
         return TrustPolicy({board: board, keys: Arrays.sort(keysOf(ALICE, BOB, CAROL)), needed: 3, maxAge: MAX_AGE});
     }
 
-    function endorseByAll(uint64 height, bytes32 digest) internal {
+    function endorseByAll(uint64 height, bytes32 digest) internal virtual {
         for (uint256 who = ALICE; who <= CAROL; ++who) {
             submit(who, attest(height, digest));
         }

@@ -24,13 +24,7 @@ abstract contract JointFixture is BoardFixture {
 
     IJointLedgerState internal joint;
 
-    function setUp() public virtual override {
-        vm.warp(START_TIME);
-        vm.roll(START_BLOCK);
-        deployJoint(3, PARAMETERS_HASH);
-    }
-
-    function deployJoint(uint8 size, bytes32 parametersHash) internal {
+    function deploy(uint8 size, bytes32 parametersHash) internal virtual override {
         Governance memory governance = Governance({threshold: size / 2 + 1, delay: DELAY});
         bytes memory arguments = abi.encode(parametersHash, founders(size), defaultPolicy(), governance);
         joint = IJointLedgerState(vm.deployCode("JointLedgerState.sol", arguments));
@@ -81,6 +75,12 @@ abstract contract JointFixture is BoardFixture {
 
     function relay(uint64 signers, uint64 height) internal returns (uint32 index) {
         return relay(signers, statement(height));
+    }
+
+    function relay(uint64 signers, uint64 height, bytes32 digest) internal returns (uint32 index) {
+        Statement memory said = statement(height);
+        said.digest = digest;
+        return relay(signers, said);
     }
 
     function reportOn(uint32 index, bytes32 ownDigest) internal view returns (JointConflictReport memory) {

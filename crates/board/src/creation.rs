@@ -28,7 +28,7 @@ const FACTORIES: [B256; 2] = [
     // Chained.
     b256!("1b9358f9f73c1355b87291ac1aa2448c0647e0dc3bb0bba447e9298ca0ba5693"),
     // Joint.
-    b256!("f22936fbbf04db04e158f68606df556228291eceea207c5649225dc3e8cc431c"),
+    b256!("29027742fd7318d9df3aeac5aa9c665e2ccb6f358de8ba2756b4424fef9800be"),
 ];
 
 /// The length and hash of each creation code that the chained board has had. No factory made the first's.

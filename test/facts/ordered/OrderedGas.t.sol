@@ -21,7 +21,7 @@ contract OrderedGasTest is OrderedFixture {
     uint256 private constant FIRST_DIGIT = 6;
     uint256 private constant DIGITS = 6;
 
-    function setUp() public override {
+    function setUp() public virtual override {
         super.setUp();
         deployOrdered();
     }
@@ -115,6 +115,10 @@ contract OrderedGasTest is OrderedFixture {
 
     function _snapshot(string memory name) private returns (uint256 used) {
         used = vm.lastCallGas().gasTotalUsed;
-        vm.snapshotValue("gas", name, used);
+        vm.snapshotValue(snapshotFile(), name, used);
+    }
+
+    function snapshotFile() internal pure virtual returns (string memory) {
+        return "gas";
     }
 }
