@@ -23,7 +23,7 @@ pub(crate) struct Transaction {
 
 #[derive(Default)]
 pub(crate) struct Block {
-    number: u64,
+    pub(crate) number: u64,
     pub(crate) timestamp: u64,
     state: InMemoryDB,
     pub(crate) transactions: Vec<Transaction>,

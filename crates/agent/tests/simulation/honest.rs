@@ -11,15 +11,15 @@ use crate::chain::{Block, Transaction, signed};
 
 pub(crate) const GRACE: u64 = 600;
 /// The grace is an assumption about peers, so none lags for as long.
-const LONGEST_LAG: u64 = GRACE - 100;
+pub(crate) const LONGEST_LAG: u64 = GRACE - 100;
 /// The agent counts no more than this of one silence.
-const OUTAGE: u64 = 300;
+pub(crate) const OUTAGE: u64 = 300;
 
 pub(crate) fn true_digest(height: u64) -> Hash {
     Hash::of(height.to_be_bytes())
 }
 
-struct Store(u64);
+pub(crate) struct Store(pub(crate) u64);
 
 impl OwnLedger for Store {
     async fn digest(&self, height: u64) -> anyhow::Result<Option<Hash>> {

@@ -5,7 +5,9 @@
 
 mod chain;
 mod dishonest;
+mod founding;
 mod honest;
+mod joint;
 mod reader;
 mod world;
 

@@ -3,22 +3,21 @@
 use std::time::Duration;
 
 use porthole_board::committee::Change;
-use porthole_board::creation::board_of;
-use porthole_board::{Account, Board, Dispute};
+use porthole_board::{Account, Board, BoardKind, Dispute};
 use porthole_client::trust::Trust;
-use porthole_proof::{Hash, hex};
-use porthole_wallet::{CommitteeFile, Key};
+use porthole_proof::Hash;
+use porthole_wallet::Key;
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
-use crate::chain::{Block, CHAIN_ID, Transaction, enactment, signed};
+use crate::chain::{Block, Transaction, enactment, signed};
 use crate::dishonest;
+use crate::founding::{HEARTBEAT, found, new_key};
 use crate::honest::{GRACE, Honest, true_digest};
 use crate::reader::Reader;
 
 const STORM_STEPS: usize = 160;
-const HEARTBEAT: u64 = 300;
 /// Blocks this deep are final: no reorg, and no lagging node, reaches further back.
 const FINALITY: usize = 4;
 
@@ -59,42 +58,13 @@ pub(crate) struct World<'a> {
     tally: &'a mut Tally,
 }
 
-fn committee(keys: &[Key], rng: &mut StdRng) -> CommitteeFile {
-    let member = |key: &Key| format!("{{ name = '{0}', address = '{0}' }}", key.account());
-    let text = format!(
-        "format = 1
-         chain_id = {CHAIN_ID}
-         policy = {{ interval = {}, longest_delay_seconds = 90, heartbeat_seconds = {HEARTBEAT}, strategy = '{}', faults = {} }}
-         governance = {{ threshold = {}, delay_seconds = 0 }}
-         parameters = {{ format = 1, scheme = 'rsa2048-sha256', ledger = 'jsonl', genesis_hash = '{}', bucket_capacity = 32 }}
-         members = [{}]",
-        rng.gen_range(1..8),
-        ["all", "round-robin"][rng.gen_range(0..2)],
-        rng.gen_range(0..3),
-        keys.len() / 2 + 1,
-        Hash::default(),
-        keys.iter().map(member).collect::<Vec<_>>().join(", "),
-    );
-    toml::from_str(&text).expect("a sound committee file")
-}
-
-fn new_key(rng: &mut StdRng) -> Key {
-    Key::from_hex(&hex::encode(rng.r#gen::<[u8; 32]>())).expect("a key in range")
-}
-
 impl<'a> World<'a> {
     /// Of two to five members, as many are dishonest as `liars` says for their number.
     pub(crate) fn new(seed: u64, liars: fn(usize) -> usize, tally: &'a mut Tally) -> Self {
         let mut rng = StdRng::seed_from_u64(seed);
         let mut keys: Vec<Key> = (0..2 + seed % 4).map(|_| new_key(&mut rng)).collect();
-        let (file, now, members) = (committee(&keys, &mut rng), 1_000_000, keys.len());
-        let mut block = Block::default().child(now);
-        let created =
-            block.include(Transaction { from: Account::ZERO, call: file.founding().call() });
-        let trust = file.trust(
-            board_of(file.founding().kind, created.created_address().expect("a deployed board")),
-            None,
-        );
+        let (now, members) = (1_000_000, keys.len());
+        let (block, trust) = found(BoardKind::Chained, &keys, now, &mut rng);
         keys.shuffle(&mut rng);
         let gang = keys.split_off(members - liars(members));
         tally.schedules += 1;
