@@ -1,5 +1,6 @@
 //! One pass over a joint board: audit, dispute, and then relay.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use porthole_board::joint::{Certified, ConflictReport, Epoch, JointBoard, Record};
@@ -114,7 +115,7 @@ impl JointWatcher {
             signed_by_all(&board, &epoch),
         )?;
         records.extend(heads.iter().cloned());
-        records.sort_by_key(|record| std::cmp::Reverse(record.index));
+        records.sort_by_key(|record| Reverse(record.index));
         records.dedup();
 
         let is_member = epoch.roster.iter().any(|&key| Some(key) == self.key);
@@ -138,8 +139,8 @@ impl JointWatcher {
             disputes,
         };
         let (mut confirmed, mut is_whole) = (Vec::new(), true);
-        for record in records {
-            if self.confirmed.get(&record.index) == Some(&record) {
+        for record in &records {
+            if self.confirmed.get(&record.index) == Some(record) {
                 continue;
             }
             let own_digest = ledger.digest(record.view.height).await.map_err(PassError::Store)?;
@@ -147,8 +148,8 @@ impl JointWatcher {
                 confirmed.push(record.clone());
                 None
             } else {
-                self.review(&board, &segment, (&record, own_digest), ledger, &mut pass, clocks.now)
-                    .await?
+                let suspect = (self.first_of_view(record, &records), own_digest);
+                self.review(&board, &segment, suspect, ledger, &mut pass, clocks.now).await?
             };
             self.auditor.note(record.index, doubt, clocks.now);
             // The older records may each cost a digest.
@@ -157,6 +158,8 @@ impl JointWatcher {
                 break;
             }
         }
+        pass.false_views.sort_by_key(|view| Reverse(view.index));
+        pass.false_views.dedup();
         if is_whole {
             self.auditor.advance(progress);
         }
@@ -178,6 +181,14 @@ impl JointWatcher {
         let certified: Certified = self.relay.owed(pool, &turn)?;
         let call = certified.call(self.board, &outline.epoch.roster);
         Some(JointDuty::Relay { call, height: certified.view.height })
+    }
+
+    /// A key can dispute a view only once, and that taints no earlier record than the one it names.
+    fn first_of_view<'r>(&self, record: &'r Record, newest_first: &'r [Record]) -> &'r Record {
+        let is_disputable = |other: &&Record| {
+            other.view == record.view && self.key.is_none_or(|key| !other.signers.contains(&key))
+        };
+        newest_first.iter().rfind(is_disputable).unwrap_or(record)
     }
 
     /// Deals with a record that is not known to be true, and says whether to come back to it.
