@@ -15,8 +15,10 @@ use std::ops::Range;
 
 use self::world::{Tally, World};
 
+const DEFAULT_SEEDS: Range<u64> = 0..12;
+
 fn seeds() -> Range<u64> {
-    let Ok(range) = std::env::var("SIMULATION_SEEDS") else { return 0..12 };
+    let Ok(range) = std::env::var("SIMULATION_SEEDS") else { return DEFAULT_SEEDS };
     let (from, to) = range.split_once("..").expect("SIMULATION_SEEDS is FROM..TO");
     from.parse().expect("a seed")..to.parse().expect("a seed")
 }

@@ -58,8 +58,6 @@ struct Process {
     /// With the time at which its block was first seen.
     outline: Option<(Outline, u64)>,
     sighting: Option<Sighting>,
-    /// The height that it has reason to know the ledger has reached.
-    known: u64,
 }
 
 impl Process {
@@ -77,7 +75,6 @@ impl Process {
             watcher: JointWatcher::new(domain.board, key, publishing, waits),
             outline: None,
             sighting: None,
-            known: highest,
         }
     }
 }
@@ -90,8 +87,8 @@ pub(super) struct Member {
     domain: Domain,
     store: Store,
     highest_signed: u64,
-    /// What it knew whenever its peer answered, against which claims of currency are judged.
-    knowledge: Vec<Sighting>,
+    /// Its peer's answers, less those that it knew to be behind. Claims of currency are judged by them.
+    sound_sightings: Vec<Sighting>,
     process: Process,
 }
 
@@ -105,7 +102,7 @@ impl Member {
             domain,
             store: Store(0),
             highest_signed: 0,
-            knowledge: Vec::new(),
+            sound_sightings: Vec::new(),
         }
     }
 
@@ -124,7 +121,7 @@ impl Member {
 
     /// Whether at `time`, or later, it had seen the ledger no higher than `height`.
     pub(super) fn was_no_higher(&self, height: u64, time: u64) -> bool {
-        time == 0 || self.knowledge.iter().any(|known| known.at >= time && known.height <= height)
+        time == 0 || self.sound_sightings.iter().any(|it| it.at >= time && it.height <= height)
     }
 
     pub(super) fn pool(&self) -> &Pool {
@@ -143,10 +140,13 @@ impl Member {
         }
         let height = self.peer.ask(now, tip, faults.as_deref_mut());
         self.store.0 = self.store.0.max(height.saturating_sub(faults.map_or(0, lag)));
-        let process = &mut self.process;
-        process.sighting = Some(Sighting { height, at: now });
-        process.known = process.known.max(height).max(self.store.0);
-        self.knowledge.push(Sighting { height: process.known, at: now });
+        // The ledger's follower gives no tip below one that it has given, or below the store.
+        let last = self.process.sighting.map_or(0, |last| last.height);
+        if height >= last.max(self.store.0) {
+            let sighting = Sighting { height, at: now };
+            self.process.sighting = Some(sighting);
+            self.sound_sightings.extend((height >= self.highest_signed).then_some(sighting));
+        }
     }
 
     /// As `watch/either.rs` does it.

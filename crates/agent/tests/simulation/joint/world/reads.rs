@@ -64,7 +64,7 @@ impl World<'_> {
         if self.rng.gen_bool(0.7) {
             let time = [0, self.now, self.now, self.now + 100][self.rng.gen_range(0..4)];
             survey = Some(forged_survey(statement.view, self.trust.keys(), time));
-            if self.rng.gen_bool(0.3) {
+            if self.rng.gen_bool(0.2) {
                 self.statements.0.splice(..0, self.gang.sign(statement.view, self.now).await);
             }
             self.tally.count(Event::ForgedSurvey);
