@@ -4,9 +4,10 @@ NATIVE := node_modules/.native
 FORGE := $(NATIVE)/forge
 FOUNDRY_STAMP := $(NATIVE)/.installed
 BUILD_CONTRACTS := FOUNDRY_PROFILE=artifacts $(FORGE) build contracts
+HALMOS := cache/halmos
 MEASURE_GAS := $(FORGE) test --match-contract GasTest --gas-snapshot-emit true
 
-.PHONY: foundry artifacts gas-snapshot lint-contracts test-contracts coverage-contracts
+.PHONY: foundry artifacts gas-snapshot lint-contracts test-contracts coverage-contracts prove
 
 foundry: $(FOUNDRY_STAMP) ## Install the pinned Foundry, solc and Solidity libraries
 
@@ -44,3 +45,13 @@ coverage-contracts: foundry ## Fail unless the tests reach every line, branch an
 	$(FORGE) coverage --no-match-contract 'GasTest|Invariants' --no-match-coverage '^(node_modules|script|test)/' \
 		--report summary --report lcov
 	@! grep -E '^(DA:[0-9]+,0|FNDA:0,.*|BRDA:.*,(0|-))$$' lcov.info
+
+$(HALMOS)/.installed: tools/halmos-requirements.txt
+	python3 -m venv --clear $(HALMOS)
+	$(HALMOS)/bin/pip install --quiet --requirement $<
+	touch $@
+
+# Halmos would also run what an earlier build left behind.
+prove: foundry $(HALMOS)/.installed ## Prove with halmos that a joint board records only what a majority signed
+	rm -rf cache/prove
+	PATH="$(CURDIR)/$(HALMOS)/bin:$$PATH" FOUNDRY_PROFILE=prove halmos --config test/prove/halmos.toml

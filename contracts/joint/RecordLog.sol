@@ -106,6 +106,7 @@ library RecordLogs {
 
     /// @dev What the records of one view have in common.
     function viewId(uint32 epoch, uint64 height, bytes32 digest) internal pure returns (bytes32) {
+        // forge-lint: disable-next-line(asm-keccak256) publishing never computes it
         return keccak256(abi.encode(epoch, height, digest));
     }
 

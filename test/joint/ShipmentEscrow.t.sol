@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT OR Apache-2.0
 pragma solidity 0.8.39;
 
+import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
+
 import {ShipmentEscrow} from "../../contracts/examples/ShipmentEscrow.sol";
 import {LedgerFacts, PresenceProof} from "../../contracts/facts/LedgerFacts.sol";
 import {OrderedAbsenceProof} from "../../contracts/facts/ordered/OrderedProofs.sol";
@@ -115,7 +117,7 @@ contract JointEscrowTest is JointFactsFixture {
 
     function _expectNotice(uint32 index) private {
         vm.expectEmit(address(escrow));
-        emit ShipmentEscrow.NoticeGiven(index, uint40(vm.getBlockTimestamp() + NOTICE));
+        emit ShipmentEscrow.NoticeGiven(index, SafeCast.toUint40(vm.getBlockTimestamp() + NOTICE));
         escrow.refund();
         assertFalse(escrow.settled());
     }
