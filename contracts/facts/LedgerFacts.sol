@@ -37,6 +37,8 @@ library LedgerFacts {
     error InvalidQuorum(uint8 needed, uint256 keys);
     /// @notice The policy's keys are out of order, or one is repeated.
     error KeysNotAscending();
+    /// @notice Every key was absent once, so a proof of absence shows nothing without a `maxAge`.
+    error AbsenceOfAnyAge();
     /// @notice The board has resumed since this view. Fetch a proof for a view of the current segment.
     error ViewSuperseded(uint32 viewIndex);
     /// @notice The current segment is disputed from the view `taintedFrom` on. Nothing verifies until it resumes.
@@ -74,12 +76,13 @@ library LedgerFacts {
     }
 
     /// @notice Reverts unless the proof shows that `factAddress` holds nothing under a view that meets the policy.
-    /// @dev For a board of the ordered scheme. Every key was absent once, so never use this with `ANY_AGE`.
+    /// @dev For a board of the ordered scheme. It refuses a policy with `ANY_AGE`.
     function requireAbsent(
         TrustPolicy memory policy,
         OrderedAddress memory factAddress,
         OrderedAbsenceProof calldata proof
     ) internal view {
+        if (policy.maxAge == ANY_AGE) revert AbsenceOfAnyAge();
         View memory trusted = trustedView(policy, proof.viewIndex);
         _match(OrderedProofs.impliedDigest(proof, factAddress, policy.board.parametersHash(), trusted.height), trusted);
     }
@@ -138,16 +141,14 @@ library LedgerFacts {
     function _trustedRecord(TrustPolicy memory policy, uint32 viewIndex) private view returns (View memory trusted) {
         Record memory record = _record(policy, viewIndex);
         // If every pinned key signed, the honest one among them did, whatever anyone has said since.
-        if (policy.needed < policy.keys.length) {
-            _checkSegment(policy, record.segment, viewIndex);
-            if (record.voided) revert ViewVoided(viewIndex);
-        }
+        if (policy.needed < policy.keys.length) _checkSegment(policy, record.segment, viewIndex);
 
         uint256 endorsements = 0;
         for (uint256 i = 0; i < record.signers.length; ++i) {
             if (_isPinned(policy.keys, record.signers[i])) ++endorsements;
         }
         if (endorsements < policy.needed) revert TooFewEndorsements(endorsements, policy.needed);
+        if (record.voided && endorsements < policy.keys.length) revert ViewVoided(viewIndex);
         // The board lets no time lie in the future.
         bool recent = record.currentAt != 0 && block.timestamp - record.currentAt <= policy.maxAge;
         if (policy.maxAge != ANY_AGE && !recent) revert ViewTooOld(0, policy.needed);

@@ -64,14 +64,15 @@ contract JointTrustPolicyTest is JointFactsFixture {
         _accepted(_ofAnyAge(2), ship(AB, 10));
     }
 
-    function test_VoidingConcernsOnlyAPolicyThatNeedsFewer() public {
+    function test_VoidingSparesARecordThatAllPinnedKeysSigned() public {
         PresenceProof memory earlier = ship(ABC, 5);
         PresenceProof memory proof = ship(ABC, 10);
-        uint32 withoutCarol = ship(AB, 10).viewIndex;
+        PresenceProof memory withoutCarol = ship(AB, 10);
         remove(CAROL);
-        object(CAROL, withoutCarol);
+        object(CAROL, withoutCarol.viewIndex);
         _accepted(_ofAnyAge(3), proof);
-        _refused(_ofAnyAge(2), proof, LedgerFacts.ViewVoided.selector);
+        _accepted(_ofAnyAge(2), proof);
+        _refused(_ofAnyAge(2), withoutCarol, LedgerFacts.ViewVoided.selector);
         _accepted(_ofAnyAge(2), earlier);
     }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT OR Apache-2.0
 pragma solidity 0.8.39;
 
-import {LedgerFacts, PresenceProof, TrustPolicy} from "../../../contracts/facts/LedgerFacts.sol";
+import {ANY_AGE, LedgerFacts, PresenceProof, TrustPolicy} from "../../../contracts/facts/LedgerFacts.sol";
 import {OrderedAddress, OrderedAddresses} from "../../../contracts/facts/ordered/OrderedAddress.sol";
 import {OrderedHashes} from "../../../contracts/facts/ordered/OrderedHashes.sol";
 import {
@@ -34,6 +34,13 @@ contract DishonestProverTest is OrderedFixture {
         }
         assertEq(ordered.read(policy, trade("a2"), _present()), RECORD);
         ordered.requireAbsent(policy, trade("a4"), _absent());
+    }
+
+    function test_RefusesAnAbsenceOfAnyAge() public {
+        policy.maxAge = ANY_AGE;
+        (OrderedAddress memory asked, OrderedAbsenceProof memory proof) = (trade("a4"), _absent());
+        vm.expectRevert(LedgerFacts.AbsenceOfAnyAge.selector);
+        ordered.requireAbsent(policy, asked, proof);
     }
 
     function test_RefusesAnyChangedFieldOfAPresence() public {

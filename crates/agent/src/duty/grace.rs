@@ -3,6 +3,7 @@
 //! Only time tells an invented height from a peer that lags. It adds up across restarts and across
 //! gaps between sightings, or a liar could outlast an agent that has either.
 
+use std::cmp::Reverse;
 use std::time::Duration;
 
 use porthole_board::View;
@@ -37,7 +38,7 @@ impl Waits {
         now: u64,
         grace: Duration,
     ) -> u64 {
-        let wait = self.entry(view, now);
+        let wait = self.entry(view, now, grace);
         // The clock may have been set back.
         wait.counted_until = wait.counted_until.min(now);
         if let Some(Sighting { at, .. }) =
@@ -57,11 +58,17 @@ impl Waits {
         self.0.retain(|wait| wait.height > height);
     }
 
-    fn entry(&mut self, view: &View, now: u64) -> &mut Wait {
+    fn entry(&mut self, view: &View, now: u64, grace: Duration) -> &mut Wait {
         let (rolling_hash, height) = (view.rolling_hash, view.height);
         let place = self.0.iter().position(|wait| wait.rolling_hash == rolling_hash);
         let place = place.unwrap_or_else(|| {
-            self.0.drain(..self.0.len().saturating_sub(MAX_WAITS - 1));
+            // A flood of views must not push out the one whose grace is nearest its end.
+            if self.0.len() >= MAX_WAITS {
+                self.0.sort_by_key(|wait| {
+                    (wait.seconds_below > grace.as_secs(), Reverse(wait.seconds_below))
+                });
+                self.0.truncate(MAX_WAITS - 1);
+            }
             self.0.push(Wait { rolling_hash, height, seconds_below: 0, counted_until: now });
             self.0.len() - 1
         });
@@ -111,5 +118,26 @@ mod tests {
         assert_eq!(waits.0.len(), MAX_WAITS);
         waits.reach(990);
         assert_eq!(waits.0.len(), 9);
+    }
+
+    #[test]
+    fn a_flood_of_views_does_not_restart_the_longest_wait() {
+        let (mut waits, grace) = (Waits::default(), Duration::from_secs(1000));
+        let mut count = |number: u64, at: u64| {
+            let (digest, rolling_hash) = (Hash::default(), Hash::of(number.to_be_bytes()));
+            let view = View {
+                index: 0,
+                segment: 0,
+                height: 9,
+                digest,
+                rolling_hash,
+                block: 0,
+                published_at: 0,
+            };
+            waits.count(&view, Some(Sighting { height: 1, at }), at, grace)
+        };
+        assert_eq!([count(0, 100), count(0, 200)], [0, 100]);
+        (1..1000).for_each(|number| assert_eq!(count(number, 200), 0));
+        assert_eq!(count(0, 300), 200);
     }
 }

@@ -148,6 +148,7 @@ impl Hub {
     /// It may read a file.
     pub(crate) fn certificate(&self, question: &CertificateQuestion) -> Option<Certified> {
         let certified = match question {
+            CertificateQuestion::SignedBy(keys) if keys.len() > MAX_SIGNERS => return None,
             CertificateQuestion::SignedBy(keys) => self.pool().best_signed_by(keys)?,
             CertificateQuestion::View(view) => {
                 let mut certified = self.archive.get(*view);

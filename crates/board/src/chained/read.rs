@@ -15,6 +15,7 @@ use crate::{
 /// The views that one question asks for, which leaves room in a batch for the other questions.
 const VIEWS_IN_PAGE: u32 = 48;
 const RECENT_DISPUTES: u32 = 256;
+const MAX_DISPUTES: u32 = 1 << 20;
 
 /// `LedgerState` at one block. `contracts/interfaces/ILedgerState.sol` documents the getters.
 ///
@@ -161,6 +162,19 @@ impl<'a, S: ChainState> Board<'a, S> {
     /// The latest 256 disputes, oldest first.
     pub async fn recent_disputes(&self) -> Result<Vec<Dispute>, Error> {
         self.last_disputes(RECENT_DISPUTES).await
+    }
+
+    /// Every dispute, oldest first, or an error if there are too many to be real.
+    pub async fn all_disputes(&self) -> Result<Vec<Dispute>, Error> {
+        let (count, mut disputes) = (self.dispute_count().await?, Vec::new());
+        if count > MAX_DISPUTES {
+            return Err(self.nonsense(&format!("it has {count} disputes")));
+        }
+        for from in (0..count).step_by(RECENT_DISPUTES as usize) {
+            let page = self.read(abi::getDisputesCall { from, limit: RECENT_DISPUTES }).await?;
+            disputes.extend(page.into_iter().take(RECENT_DISPUTES as usize).map(bindings::dispute));
+        }
+        Ok(disputes)
     }
 
     async fn last_disputes(&self, limit: u32) -> Result<Vec<Dispute>, Error> {

@@ -58,7 +58,7 @@ impl<'a, S: ChainState> JointBoard<'a, S> {
         if !page.iter().map(|record| record.index).eq(indexes.take(page.len())) {
             return Err(self.common().nonsense("its records are not those that were asked for"));
         }
-        Ok(page.into_iter().map(bindings::record).collect())
+        self.plain(page)
     }
 
     pub async fn newest_signed_by(
@@ -69,7 +69,7 @@ impl<'a, S: ChainState> JointBoard<'a, S> {
     ) -> Result<Vec<Record>, Error> {
         let (keys, needed) = (keys.to_vec(), needed.try_into().unwrap_or(u8::MAX));
         let records = self.read(abi::newestSignedByCall { keys, needed, first, end }).await?;
-        Ok(records.into_iter().take(MAX_SIGNERS).map(bindings::record).collect())
+        self.plain(records)
     }
 
     /// `cutoffs` are the reader's range, and what it takes as final.
@@ -86,8 +86,17 @@ impl<'a, S: ChainState> JointBoard<'a, S> {
             in_range: survey.viewsInRange,
             settled: survey.viewsSettled,
             segment: bindings::segment(survey.segmentId, survey.segment),
-            candidates: survey.candidates.into_iter().map(bindings::record).collect(),
+            candidates: self.plain(survey.candidates)?,
         })
+    }
+
+    fn plain(&self, records: Vec<abi::Record>) -> Result<Vec<Record>, Error> {
+        let is_impossible =
+            |record: &abi::Record| record.height == 0 || record.signers.len() > MAX_SIGNERS;
+        if records.len() > MAX_SIGNERS || records.iter().any(is_impossible) {
+            return Err(self.common().nonsense("it has records that no board takes"));
+        }
+        Ok(records.into_iter().map(bindings::record).collect())
     }
 
     async fn read<C: SolCall>(&self, call: C) -> Result<C::Return, Error> {

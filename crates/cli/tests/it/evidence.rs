@@ -35,7 +35,7 @@ async fn a_chained_boards_dispute_shows_implicit_endorsers_too_and_cannot_be_alt
     net.until(5, GET, |_| true).await?;
     assert!(!net.workspace.run(0, export).await?.stderr.contains("warning"));
     assert_eq!(sides(&mut net, 10).await?, json!([["Org2MSP", "Org3MSP"], ["Org1MSP"]]));
-    says(&net.workspace.run(0, CHECK).await?.stdout, "at most one of these is true")?;
+    says(&net.workspace.run(0, CHECK).await?.stdout, "at most one digest is true")?;
 
     let (text, keys) = (net.workspace.read("evidence.json")?, net.sandbox.trust.keys());
     for (old, new, cause) in [
@@ -65,4 +65,24 @@ async fn a_joint_boards_has_the_disputed_certificate_and_a_lie_that_never_reache
     assert_eq!(sides(&mut net, 10).await?, json!([["Org2MSP", "Org3MSP"], ["Org1MSP"]]));
     assert_eq!(sides(&mut net, 20).await?, json!([["Org2MSP"], ["Org1MSP"]]));
     Ok(())
+}
+
+#[tokio::test]
+async fn an_objection_to_a_height_is_no_digest_and_cannot_be_made_one() -> Result<()> {
+    let net = Net::deploy(10, |plan| plan.members = 2).await?;
+    rogue::attest(&net.sandbox, 1, 99, LIE).await?;
+    rogue::dispute(&net.sandbox, 0, 0).await?;
+    net.workspace.run(0, "evidence export --trust trust.toml --out evidence.json").await?;
+    let at_99 = net.workspace.json(0, CHECK).await?["heights"][0].take();
+    assert_eq!(
+        json!([at_99["conflict"], at_99["claims"][0]]),
+        json!([false, { "digest": null, "members": ["Org1MSP"] }])
+    );
+
+    let zeros = format!(r#""own_digest": "{}""#, "0".repeat(64));
+    net.workspace.write(
+        "evidence.json",
+        net.workspace.read("evidence.json")?.replace(r#""own_digest": null"#, &zeros),
+    )?;
+    net.workspace.refuses(6, CHECK, "was not signed by").await
 }

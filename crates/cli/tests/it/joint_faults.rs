@@ -4,7 +4,8 @@ use anyhow::{Context, Result};
 use porthole_board::committee::Change;
 use porthole_net::unix_now;
 use porthole_scenarios::rogue::{self, LIE};
-use serde_json::json;
+use porthole_wallet::{Purpose, TransactionRequest};
+use serde_json::{Value, json};
 
 use crate::fixture::{GET, Net, head, says};
 
@@ -29,6 +30,58 @@ async fn a_majoritys_false_view_is_disputed_and_stops_only_those_who_would_have_
     net.enact("resume").await?;
     assert_eq!(net.until(0, FEWER, |_| true).await?["epoch"], 1);
     assert_eq!(rogue::disputes(&net.sandbox).await?.len(), 1);
+    Ok(())
+}
+
+#[tokio::test]
+async fn many_false_records_cost_a_poor_member_one_dispute_and_none_of_that_view_is_read()
+-> Result<()> {
+    let mut net = Net::joint(20, |_| {}).await?;
+    for height in [11, 12, 13, 14] {
+        rogue::publish(&net.sandbox, &[1, 2], height, LIE).await?;
+    }
+    net.sandbox.members[0].configure("ethereum.low_balance_eth = 1e9")?;
+    net.sandbox.members[0].start()?;
+    net.until(5, FEWER, |_| true).await?;
+    tokio::time::sleep(std::time::Duration::from_secs(2)).await;
+    assert_eq!(rogue::disputes(&net.sandbox).await?.len(), 1);
+    net.sandbox.members[0].stop().await?;
+
+    // One view is recorded twice, and the dispute names the later record.
+    rogue::resume(&net.sandbox, [1, 2]).await?;
+    for time in [1, 2] {
+        let lie = rogue::certify(&net.sandbox, &[1, 2], (15, LIE), time).await?;
+        let call = lie.call(net.sandbox.trust.board, &net.sandbox.trust.keys());
+        rogue::send(&net.sandbox, 1, TransactionRequest::new(call, Purpose::Other)).await?;
+    }
+    net.workspace.run(0, "dispute 15 --no-such-height --config Org1MSP/agent.toml").await?;
+    let earlier = rogue::view(&net.sandbox, 4).await?.block;
+    net.workspace.run(5, &format!("{FEWER} --at-block {earlier}")).await.map(drop)
+}
+
+#[tokio::test]
+async fn a_member_who_signs_stale_times_neither_ages_the_board_nor_runs_up_its_cost() -> Result<()>
+{
+    let mut net = Net::joint(10, |_| {}).await?;
+    for member in &mut net.sandbox.members[..2] {
+        member.start()?;
+    }
+    let truth = (10, net.true_digest(10).await?);
+    for time in (1..=6).map(|step| step * 1000) {
+        let stale = rogue::certify(&net.sandbox, &[2], truth, time).await?;
+        crate::joint_exchange::offer(&mut net, 0, &stale).await?;
+        net.until(0, GET, |_| true).await?;
+        tokio::time::sleep(std::time::Duration::from_millis(500)).await;
+    }
+    let signers = |board: &Value| {
+        let views = board["views"].as_array().into_iter().flatten();
+        let mut counts =
+            Vec::from_iter(views.filter_map(|view| Some(view["explicit"].as_array()?.len())));
+        counts.sort_unstable();
+        counts
+    };
+    let board = net.until_board(|board| signers(board).contains(&2)).await?;
+    assert_eq!(signers(&board), [2, 3]);
     Ok(())
 }
 

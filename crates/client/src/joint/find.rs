@@ -45,6 +45,11 @@ pub async fn find_records(
         }
         Err(Rejection::Inconsistent(cause)) => return Err(ReadError::Ethereum(cause.into())),
     };
+    // A later dispute leaves earlier records readable, but one of those may be of the same view.
+    let is_wary = demand.needed < keys.len() && survey.segment.first_disputed.is_some();
+    if is_wary {
+        refuse_if_disputed(&board, trust, newest).await?;
+    }
     let mut found = Found { committee_change, ..Found::new(describe(newest, now), now) };
     let (Wanted::At(height) | Wanted::From(height)) = wanted else { return Ok(found) };
 
@@ -52,6 +57,9 @@ pub async fn find_records(
     found.resumed_at = (first > 0).then_some(first);
     let search = Search { board, keys: &keys, demand, indexes: first..survey.settled, newest };
     let span = search.views_from(height).await.map_err(from_board)?;
+    for record in span.iter().filter(|_| is_wary) {
+        refuse_if_disputed(&search.board, trust, record).await?;
+    }
     found.span = span.iter().map(|record| describe(record, now)).collect();
     if let Wanted::At(_) = wanted {
         found.view = match found.span.drain(..).next() {
@@ -124,6 +132,19 @@ fn describe(record: &Record, now: u64) -> View {
         on_board: true,
         ..View::off_board(record.view)
     }
+}
+
+async fn refuse_if_disputed(
+    board: &JointBoard<'_, impl ChainState>,
+    trust: &Trust,
+    record: &Record,
+) -> Result<(), ReadError> {
+    if record.voided
+        || board.common().first_dispute_of(record.index).await.map_err(from_board)?.is_none()
+    {
+        return Ok(());
+    }
+    Err(ReadError::Disputed(dispute(board, trust, record.index).await.map_err(from_board)?.into()))
 }
 
 async fn dispute(

@@ -21,8 +21,12 @@ pub struct Outline {
 impl Outline {
     /// The best of the true records with at least this many signers.
     pub fn best_with(&self, signers: usize) -> Option<&Record> {
-        let heads =
-            self.heads.iter().filter(|(head, is_true)| *is_true && head.signers.len() >= signers);
-        heads.map(|(head, _)| head).max_by_key(|head| head.rank())
+        self.true_heads()
+            .filter(|head| head.signers.len() >= signers)
+            .max_by_key(|head| head.rank())
+    }
+
+    pub(super) fn true_heads(&self) -> impl Iterator<Item = &Record> {
+        self.heads.iter().filter_map(|(head, is_true)| is_true.then_some(head))
     }
 }

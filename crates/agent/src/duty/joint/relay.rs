@@ -1,5 +1,6 @@
 //! Which certificate is due on the board, and whose turn it is to send it.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use porthole_board::Account;
@@ -12,6 +13,8 @@ use crate::duty::timeline::Timeline;
 
 /// How long a certificate waits for the missing members, in seconds.
 const WAIT_FOR_ALL: u64 = 5;
+/// A time is stale after half a heartbeat, but no sooner than this.
+const LEAST_STALE_AFTER: u64 = 30;
 
 /// What is known of the records with at least some number of signers.
 struct Lane {
@@ -36,11 +39,14 @@ pub(super) struct Turn<'a> {
 }
 
 impl Relay {
-    /// Of the certificates that are due, only the one with the most signers is ever sent.
+    /// Of the certificates that are due, it sends the one with the most signers. If that one's time is
+    /// stale, the largest with a fresh time gets its turns too, or one member could age every record.
     pub(super) fn owed(&mut self, pool: &Pool, turn: &Turn<'_>) -> Option<Certified> {
-        let (epoch, mut first_due) = (&turn.outline.epoch, None);
+        let (epoch, mut due) = (&turn.outline.epoch, Vec::new());
         for signers in (epoch.majority()..=epoch.roster.len()).rev() {
-            let best = turn.outline.best_with(signers);
+            let certified = pool.best_with(signers);
+            let best =
+                turn.to_beat(signers, certified.as_ref().is_some_and(|it| turn.is_fresh(it)));
             let after = (epoch.id, best.map(|best| best.index));
             let lane = self.lanes.entry(signers).or_insert(Lane {
                 after,
@@ -50,17 +56,43 @@ impl Relay {
             if lane.after != after {
                 *lane = Lane { after, changed_at: Some(turn.now), due_since: None };
             }
-            let due = pool.best_with(signers).filter(|it| turn.is_due(it, best, lane.changed_at));
-            lane.due_since = due.as_ref().map(|_| lane.due_since.unwrap_or(turn.now).min(turn.now));
-            first_due =
-                first_due.or(due.zip(lane.due_since).map(|(it, since)| (it, since, after.1)));
+            let certified = certified.filter(|it| turn.is_due(it, best, lane.changed_at));
+            lane.due_since =
+                certified.as_ref().map(|_| lane.due_since.unwrap_or(turn.now).min(turn.now));
+            due.extend(certified.zip(lane.due_since).map(|(certified, since)| {
+                let is_ready = turn.now - since >= turn.wait(&certified, after.1);
+                (certified, is_ready)
+            }));
         }
-        let (certified, since, after) = first_due?;
-        (turn.now - since >= turn.wait(&certified, after)).then_some(certified)
+        let fresh = due.iter().find(|(certified, _)| turn.is_fresh(certified));
+        let ready = fresh.into_iter().chain(due.first()).find(|(_, is_ready)| *is_ready);
+        ready.map(|(certified, _)| certified.clone())
     }
 }
 
 impl Turn<'_> {
+    fn is_fresh(&self, certified: &Certified) -> bool {
+        self.now.saturating_sub(certified.current_at()) <= self.stale_after()
+    }
+
+    fn stale_after(&self) -> u64 {
+        (u64::from(self.outline.schedule.heartbeat) / 2).max(LEAST_STALE_AFTER)
+    }
+
+    /// The best true record with at least this many signers. One with more, whose time was stale when
+    /// it was published, is no reason to hold back a fresh certificate.
+    fn to_beat(&self, signers: usize, is_fresh: bool) -> Option<&Record> {
+        let was_stale =
+            |head: &Record| head.published_at.saturating_sub(head.current_at) > self.stale_after();
+        let rivals =
+            self.outline.true_heads().filter(|head| match head.signers.len().cmp(&signers) {
+                Ordering::Less => false,
+                Ordering::Equal => true,
+                Ordering::Greater => !(is_fresh && was_stale(head)),
+            });
+        rivals.max_by_key(|head| head.rank())
+    }
+
     fn is_due(
         &self,
         certified: &Certified,
@@ -86,7 +118,9 @@ impl Turn<'_> {
         let period = (u64::from(schedule.heartbeat) * 9 / 10).max(1);
         let is_rested = best.current_at < best.published_at
             || changed_at.is_none_or(|at| self.now.abs_diff(at) >= period);
-        height == best.view.height && time >= best.current_at.saturating_add(period) && is_rested
+        // Nor may a member whose old times creep forward.
+        let is_later = time >= best.current_at.saturating_add(period) && self.is_fresh(certified);
+        height == best.view.height && is_later && is_rested
     }
 
     /// The signers take turns, and each covers for those before it.

@@ -39,13 +39,26 @@ pub struct Signing {
     unsigned: VecDeque<(u64, u64)>,
     /// When the member last took up another's height.
     joined_at: BTreeMap<Account, u64>,
+    /// The time and the age of the block at the last decision.
+    block_time: u64,
+    block_age: Duration,
 }
 
 impl Signing {
     /// Of what came before a restart, it needs only the `highest` height that was signed.
     pub fn new(key: Option<Account>, publishing: Publishing, highest: u64) -> Self {
-        let (timeline, unsigned, joined_at) = Default::default();
-        Self { key, publishing, timeline, highest, entered: None, unsigned, joined_at }
+        let (timeline, unsigned, joined_at, block_age, block_time) = Default::default();
+        Self {
+            key,
+            publishing,
+            timeline,
+            highest,
+            entered: None,
+            unsigned,
+            joined_at,
+            block_age,
+            block_time,
+        }
     }
 
     /// Notes the store's height, and the peer's latest word on the ledger's.
@@ -60,6 +73,13 @@ impl Signing {
         // fewer signers show nothing here, or liars could silence the member with an invented height.
         let reached = self.highest.max(outline.signed_by_all);
         let sighting = sighting.filter(|sighting| sighting.height.max(stored) >= reached);
+        // However wrong the member's clock, it claims little more than the chain's time.
+        let block_age =
+            if self.block_time == outline.block_time { self.block_age.as_secs() } else { 0 };
+        let latest = outline.block_time.saturating_add(block_age + MAX_CLAIM_LEAD);
+        let sighting = sighting
+            .filter(|it| it.at <= now_ms / 1000)
+            .map(|it| Sighting { at: it.at.min(latest), ..it });
         self.timeline.record(now_ms / 1000, stored, sighting);
         self.unsigned.retain(|&(height, at)| height > self.highest && at <= now_ms);
         let is_new = self.unsigned.back().map_or(self.highest, |&(height, _)| height) < stored;
@@ -76,6 +96,7 @@ impl Signing {
 
     /// The heights to sign, each with the latest time at which the ledger was no higher, or zero.
     pub fn owed(&mut self, outline: &Outline, pool: &Pool, moment: Moment) -> Vec<(u64, u64)> {
+        (self.block_time, self.block_age) = (outline.block_time, moment.block_age);
         let epoch = outline.epoch.id;
         let entered = self.entered.filter(|&(id, _)| id == epoch).unwrap_or((epoch, self.highest));
         // Readers take the newest epoch, so it must not begin lower than the last one ended.
@@ -94,11 +115,10 @@ impl Signing {
                 .into_iter()
                 .chain(outline.best_with(outline.epoch.roster.len()));
             let held = published.map(|record| record.view.height).chain([self.highest]);
-            heights
-                .extend(held.filter(|&height| self.is_stale(key, height, outline, pool, moment)));
+            heights.extend(held.filter(|&height| self.is_stale(key, height, pool)));
         }
         let heights = heights.into_iter().filter(|&height| height >= floor);
-        heights.map(|height| (height, self.claim(height, outline, moment))).collect()
+        heights.map(|height| (height, self.claim(height))).collect()
     }
 
     /// No two members would sign the same height if each signed only its own tip.
@@ -169,24 +189,14 @@ impl Signing {
     }
 
     /// Whether the member has signed `height`, and can now give a time that is worth sending.
-    fn is_stale(
-        &self,
-        key: Account,
-        height: u64,
-        outline: &Outline,
-        pool: &Pool,
-        moment: Moment,
-    ) -> bool {
+    fn is_stale(&self, key: Account, height: u64, pool: &Pool) -> bool {
         let refresh = self.publishing.refresh_after.as_secs().max(1);
-        let is_stale =
-            |given: u64| self.claim(height, outline, moment) >= given.saturating_add(refresh);
-        pool.time_given(key, height).is_some_and(is_stale)
+        pool.time_given(key, height)
+            .is_some_and(|given| self.claim(height) >= given.saturating_add(refresh))
     }
 
-    /// However wrong the member's clock, it claims little more than the chain's time.
-    fn claim(&self, height: u64, outline: &Outline, moment: Moment) -> u64 {
-        let latest = outline.block_time.saturating_add(moment.block_age.as_secs() + MAX_CLAIM_LEAD);
-        self.timeline.last_at_or_below(height).map_or(0, |sighting| sighting.at.min(latest))
+    fn claim(&self, height: u64) -> u64 {
+        self.timeline.last_at_or_below(height).map_or(0, |sighting| sighting.at)
     }
 }
 

@@ -25,7 +25,7 @@ const MAX_REMEMBERED: usize = 1024;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the segment is the record's")]
 pub enum JointDuty {
-    /// A dispute that keeps clients from a false view, or backs the one that does.
+    /// The dispute that first taints a segment.
     Dispute { report: ConflictReport, segment: u32 },
     /// A dispute of a false view in a segment that is tainted already, to put it on record.
     Accuse { report: ConflictReport, segment: u32 },
@@ -62,6 +62,8 @@ pub struct JointWatcher {
     auditor: Auditor,
     accuser: Accuser,
     relay: Relay,
+    /// As of the last pass.
+    signed_by_all: u64,
     /// The records that were lately found true.
     confirmed: BTreeMap<u32, Record>,
 }
@@ -78,6 +80,7 @@ impl JointWatcher {
             auditor,
             accuser: Accuser::new(waits),
             relay,
+            signed_by_all: 0,
             confirmed,
         }
     }
@@ -114,6 +117,7 @@ impl JointWatcher {
             self.auditor.next(&board, epoch.end, may_go_back, clocks.now),
             signed_by_all(&board, &epoch),
         )?;
+        self.signed_by_all = signed_by_all;
         records.extend(heads.iter().cloned());
         records.sort_by_key(|record| Reverse(record.index));
         records.dedup();
@@ -228,18 +232,21 @@ impl JointWatcher {
             // A reorg may undo the dispute, and a height that is ahead may yet prove true.
             return Ok((is_current || own_digest.is_none()).then_some(doubt));
         }
-        let awaited =
-            own_digest.is_none().then(|| self.accuser.wait_for(view, &reviewer)).flatten();
+        // A peer below a view that all signed is syncing again, and its silence shows nothing.
+        let is_syncing =
+            self.timeline.last_sighting().is_none_or(|it| it.height < self.signed_by_all);
+        let awaited = (own_digest.is_none() && !is_syncing)
+            .then(|| self.accuser.wait_for(view, &reviewer))
+            .flatten();
         pass.awaited = pass.awaited.or(awaited);
         let is_false = own_digest.is_some()
             || awaited.is_some_and(|awaited| awaited.seconds_below > reviewer.grace.as_secs());
         if is_false && self.key.is_some() {
             let report = ConflictReport { index: record.index, view: record.view, own_digest };
+            // Liars choose how many false records there are, so only the first is worth any price.
             pass.duty = match segment.first_disputed {
-                Some(disputed) if disputed < record.index => {
-                    pass.duty.take().or(Some(JointDuty::Accuse { report, segment: segment.id }))
-                }
-                _ => Some(JointDuty::Dispute { report, segment: segment.id }),
+                None => Some(JointDuty::Dispute { report, segment: segment.id }),
+                Some(_) => Some(JointDuty::Accuse { report, segment: segment.id }),
             };
         }
         Ok(Some(doubt))
@@ -256,13 +263,17 @@ impl JointWatcher {
     }
 }
 
-/// The height of the newest view that a whole roster signed, or zero.
+/// The height of the newest view that a whole roster signed, or zero. An earlier roster counts only if
+/// it holds most of today's, so that one of liars alone cannot silence those who replace them.
 async fn signed_by_all(
     board: &JointBoard<'_, impl ChainState>,
     current: &Epoch,
 ) -> Result<u64, Error> {
     for id in (current.id.saturating_sub(EPOCHS_BACK)..=current.id).rev() {
         let Epoch { roster, first, end, .. } = board.epoch(id).await?;
+        if roster.iter().filter(|key| current.roster.contains(key)).count() < current.majority() {
+            break;
+        }
         // The question stays the same as the current epoch grows.
         let indexes = first..if id == current.id { u32::MAX } else { end };
         if let Some(record) = board.newest_signed_by(&roster, roster.len(), indexes).await?.first()

@@ -25,7 +25,7 @@ pub(super) async fn all(connection: &Connection, config: Option<&Config>) -> Res
     let (board, trust) = (connection.board(), &connection.trust);
     let members = MemberNames::read(&board.committee()).await?.keys();
     let mut collector = Collector { connection, members, file: EvidenceFile::new(trust) };
-    for dispute in board.recent_disputes().await? {
+    for dispute in board.all_disputes().await? {
         let signers = match trust.board_kind {
             BoardKind::Chained => collector.on_chained(&dispute).await,
             BoardKind::Joint => collector.on_joint(&dispute).await,

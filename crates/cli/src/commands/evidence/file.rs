@@ -6,6 +6,7 @@ use anyhow::{Context, Result, ensure};
 use porthole_board::{Account, Signature, account, chained, joint};
 use porthole_client::trust::Trust;
 use porthole_files::{excerpt, read_text};
+use porthole_proof::Hash;
 use serde::{Deserialize, Serialize};
 
 use crate::exit::NotAProof;
@@ -89,6 +90,15 @@ impl EvidenceFile {
         let (chain_id, board) = (self.chain_id, self.board);
         let (chained, joint) =
             (chained::Domain { chain_id, board }, joint::Domain { chain_id, board });
+        // A zero stands for "no such height" in what is signed, so it would put words in a member's mouth.
+        let own_digest = match signed {
+            Signed::ConflictReport(report) => report.own_digest,
+            Signed::JointConflictReport(report) => report.own_digest,
+            Signed::Attestation(_) | Signed::Statement(_) => None,
+        };
+        if own_digest == Some(Hash::default()) {
+            return None;
+        }
         signature.signer(&match signed {
             Signed::Attestation(it) => chained.signing_hash(&chained::Statement::Attestation(it)),
             Signed::ConflictReport(it) => chained.signing_hash(&chained::Statement::Conflict(it)),

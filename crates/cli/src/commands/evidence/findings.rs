@@ -25,7 +25,7 @@ pub(super) struct Findings {
 #[derive(Serialize)]
 struct AtHeight {
     height: u64,
-    /// At most one of several claims can be true.
+    /// Whether digests differ. A ledger that had not reached a height may reach it later.
     conflict: bool,
     claims: Vec<Claim>,
 }
@@ -66,7 +66,7 @@ impl Findings {
         };
         let heights = claims.into_iter().map(|(height, claims)| AtHeight {
             height,
-            conflict: claims.len() > 1,
+            conflict: claims.keys().flatten().count() > 1,
             claims: claims.into_iter().map(claim).collect(),
         });
         Self { status: "valid", signatures: file.entries.len(), heights: heights.collect() }
@@ -75,11 +75,13 @@ impl Findings {
     pub(super) fn print(&self) -> io::Result<()> {
         output::line(format_args!("all {} signatures hold", self.signatures))?;
         for AtHeight { height, conflict, claims } in &self.heights {
-            let verdict = if *conflict { ", where at most one of these is true" } else { "" };
+            let verdict = if *conflict { ", where at most one digest is true" } else { "" };
             output::line(format_args!("\nat height {height}{verdict}:"))?;
             for Claim { digest, members } in claims {
-                let claim = digest
-                    .map_or("that there was no such height".into(), |it| format!("digest {it}"));
+                let claim = digest.map_or(
+                    "that its ledger had not reached this height when it objected".into(),
+                    |it| format!("digest {it}"),
+                );
                 output::line(format_args!("  {} signed {claim}", members.join(", ")))?;
             }
         }
