@@ -43,7 +43,13 @@ impl Owed {
             Self::Joint(JointDuty::Dispute { report, .. } | JointDuty::Accuse { report, .. }) => {
                 signer.sign_joint_report(trust.joint_domain(), report).await?
             }
-            Self::Joint(JointDuty::Relay { call, .. }) => call.clone(),
+            Self::Joint(JointDuty::Relay { call, gas, .. }) => {
+                return Ok(TransactionRequest {
+                    call: call.clone(),
+                    purpose: self.purpose(),
+                    gas: *gas,
+                });
+            }
         };
         Ok(TransactionRequest::new(call, self.purpose()))
     }

@@ -20,6 +20,9 @@ use crate::duty::watcher::Pass;
 /// How many epochs back the newest view that all signed is looked for.
 const EPOCHS_BACK: u32 = 8;
 const MAX_REMEMBERED: usize = 1024;
+/// A certificate's gas under Osaka's rules. The sender adds a margin that covers later forks'.
+const BASE_GAS: u64 = 120_000;
+const SIGNER_GAS: u64 = 6_000;
 
 /// What a member owes a joint board. Nothing in it is the member's to sign but a report.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,8 +32,8 @@ pub enum JointDuty {
     Dispute { report: ConflictReport, segment: u32 },
     /// A dispute of a false view in a segment that is tainted already, to put it on record.
     Accuse { report: ConflictReport, segment: u32 },
-    /// A certificate that is due.
-    Relay { call: Call, height: u64 },
+    /// A certificate that is due, with its gas if a node could not estimate that.
+    Relay { call: Call, height: u64, gas: Option<u64> },
 }
 
 impl JointDuty {
@@ -184,7 +187,14 @@ impl JointWatcher {
             Turn { key, outline, publishing: &self.publishing, timeline: &self.timeline, now };
         let certified: Certified = self.relay.owed(pool, &turn)?;
         let call = certified.call(self.board, &outline.epoch.roster);
-        Some(JointDuty::Relay { call, height: certified.view.height })
+        // On a chain that makes blocks only on demand, a heartbeat is no newer at the latest block.
+        let (height, signers) = (certified.view.height, certified.by_key.len());
+        let is_as_new = |head: &Record| {
+            head.signers.len() == signers && head.rank() >= (height, outline.block_time)
+        };
+        let gas =
+            outline.true_heads().any(is_as_new).then_some(BASE_GAS + SIGNER_GAS * signers as u64);
+        Some(JointDuty::Relay { call, height, gas })
     }
 
     /// A key can dispute a view only once, and that taints no earlier record than the one it names.
