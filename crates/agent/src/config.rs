@@ -16,8 +16,8 @@ use porthole_wallet::{FeeCeilings, Key, KeySource, WEI_PER_ETH, WEI_PER_GWEI};
 use serde::Deserialize;
 use tracing::Level;
 
-use crate::api::ApiConfig;
 use crate::duty::Publishing;
+use crate::serving::ApiConfig;
 
 /// A commented settings file with every default.
 pub const STARTER_CONFIG: &str = include_str!("agent.toml");

@@ -16,6 +16,7 @@ mod finding;
 mod follow;
 mod joint;
 mod metrics;
+mod serving;
 mod state;
 mod watch;
 

@@ -11,10 +11,10 @@ use axum::{Json, Router};
 use serde::de::DeserializeOwned;
 use tokio::task::spawn_blocking;
 
-use super::access::Clients;
 use super::error_response::ErrorResponse;
 use super::request::{bearer_token, read_body};
 use crate::joint::{CertificateQuestion, Hub, Offer};
+use crate::serving::Clients;
 
 #[derive(Clone)]
 struct Service {

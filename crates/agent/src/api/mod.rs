@@ -1,15 +1,11 @@
 //! The HTTP API, on a runtime of its own so that no amount of querying holds up a dispute.
 
-mod access;
-mod config;
 mod error_response;
 mod health;
 mod joint;
 mod prover;
 mod request;
-mod room;
 mod routes;
-mod rule;
 mod server;
 
 use std::net::{SocketAddr, TcpListener};
@@ -23,9 +19,8 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{info, warn};
 
-pub(crate) use self::config::ApiConfig;
 use self::server::Server;
-use crate::Config;
+use crate::config::Config;
 use crate::joint::Hub;
 use crate::metrics::Metrics;
 use crate::state::SharedState;

@@ -10,9 +10,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::task::spawn_blocking;
 use tracing::error;
 
-use super::ApiConfig;
 use super::error_response::ErrorResponse;
-use super::room::Room;
+use crate::serving::{ApiConfig, Room};
 
 /// What to answer, on the RSA scheme, for an address that holds nothing.
 #[derive(Clone, Copy)]

@@ -14,14 +14,13 @@ use porthole_proof::Scheme;
 use porthole_store::Store;
 use tracing::debug;
 
-use super::ApiConfig;
-use super::access::Clients;
 use super::error_response::ErrorResponse;
 use super::joint;
 use super::prover::{AbsenceForm, Prover};
 use super::request::{Question, Version, bearer_token, read_body};
 use crate::joint::Hub;
 use crate::metrics::Metrics;
+use crate::serving::{ApiConfig, Clients};
 
 const OPENAPI: &str = include_str!("openapi.json");
 const JSON: &str = "application/json";

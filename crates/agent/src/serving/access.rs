@@ -13,15 +13,15 @@ use super::rule::Rule;
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ClientConfig {
-    pub(super) name: String,
-    pub(super) token_sha256: Hash,
+    pub(crate) name: String,
+    pub(crate) token_sha256: Hash,
     #[serde(default = "default_rate")]
     requests_per_second: NonZero<u32>,
     #[serde(default)]
     allow: Vec<Rule>,
     /// Off unless set, since a client of release 1 can read only the open form.
     #[serde(default)]
-    pub(super) hide_absence: bool,
+    pub(crate) hide_absence: bool,
 }
 
 impl ClientConfig {
@@ -47,12 +47,12 @@ impl ClientConfig {
         })
     }
 
-    pub(super) fn ranges(&self) -> impl Iterator<Item = &KeyRange> {
+    pub(crate) fn ranges(&self) -> impl Iterator<Item = &KeyRange> {
         self.allow.iter().filter_map(|rule| rule.range.as_ref())
     }
 
     /// Whether the rules grant every address that `parameters` commit.
-    pub(super) fn may_read_all(&self, parameters: &Parameters) -> bool {
+    pub(crate) fn may_read_all(&self, parameters: &Parameters) -> bool {
         let grants_every =
             |kind| self.allow.iter().any(|rule| rule.kind == kind && rule.range.is_none());
         // A rule that grants a range's shortest key grants all the rest.
@@ -77,42 +77,42 @@ fn default_rate() -> NonZero<u32> {
     const { NonZero::new(100).expect("not zero") }
 }
 
-pub(super) struct Client {
+pub(crate) struct Client {
     config: ClientConfig,
     limiter: DefaultDirectRateLimiter,
-    pub(super) room: Room,
+    pub(crate) room: Room,
 }
 
 impl Client {
-    pub(super) fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.config.name
     }
 
-    pub(super) fn is_within_rate(&self) -> bool {
+    pub(crate) fn is_within_rate(&self) -> bool {
         self.limiter.check().is_ok()
     }
 
     /// Counts `more` requests beside one that was just counted. No request takes more than a whole
     /// second's allowance, or it could never pass.
-    pub(super) fn is_within_rate_with(&self, more: usize) -> bool {
+    pub(crate) fn is_within_rate_with(&self, more: usize) -> bool {
         let most = self.config.requests_per_second.get() - 1;
         let more = NonZero::new(u32::try_from(more).map_or(most, |more| more.min(most)));
         more.is_none_or(|more| matches!(self.limiter.check_n(more), Ok(Ok(()))))
     }
 
-    pub(super) fn may_ask(&self, query: &Query) -> bool {
+    pub(crate) fn may_ask(&self, query: &Query) -> bool {
         self.config.may_ask(query)
     }
 
-    pub(super) fn hides_absence(&self) -> bool {
+    pub(crate) fn hides_absence(&self) -> bool {
         self.config.hide_absence
     }
 }
 
-pub(super) struct Clients(Vec<Client>);
+pub(crate) struct Clients(Vec<Client>);
 
 impl Clients {
-    pub(super) fn new(configs: &[ClientConfig], buffer_mib: NonZero<u16>) -> Self {
+    pub(crate) fn new(configs: &[ClientConfig], buffer_mib: NonZero<u16>) -> Self {
         let client = |config: &ClientConfig| Client {
             limiter: RateLimiter::direct(Quota::per_second(config.requests_per_second)),
             config: config.clone(),
@@ -122,7 +122,7 @@ impl Clients {
     }
 
     /// Compares with every client in constant time.
-    pub(super) fn authenticate(&self, token: &str) -> Option<&Client> {
+    pub(crate) fn authenticate(&self, token: &str) -> Option<&Client> {
         let hash = Hash::of(token);
         self.0.iter().fold(None, |found, client| {
             if client.config.token_sha256.0.ct_eq(&hash.0).into() { Some(client) } else { found }

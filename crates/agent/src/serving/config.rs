@@ -28,9 +28,9 @@ pub(crate) struct ApiConfig {
     tls_cert: Option<PathBuf>,
     tls_key: Option<PathBuf>,
     behind_tls_proxy: bool,
-    pub(super) max_connections: NonZero<u16>,
-    pub(super) workers: NonZero<u8>,
-    pub(super) max_buffered_mib: NonZero<u16>,
+    pub(crate) max_connections: NonZero<u16>,
+    pub(crate) workers: NonZero<u8>,
+    pub(crate) max_buffered_mib: NonZero<u16>,
     pub(crate) clients: Vec<ClientConfig>,
 }
 

@@ -1,0 +1,10 @@
+//! Whom the API serves, and within what limits: the `[api]` table and what follows from it.
+
+mod access;
+mod config;
+mod room;
+mod rule;
+
+pub(crate) use self::access::Clients;
+pub(crate) use self::config::ApiConfig;
+pub(crate) use self::room::Room;
