@@ -26,19 +26,23 @@ pub struct Anvil {
 
 impl Anvil {
     /// A block is final after twice `slots_in_an_epoch` more. Without a `block_time` in seconds, each
-    /// transaction is mined at once.
+    /// transaction is mined at once. No web page may call it, except from `allowed_origin`.
     pub async fn start(
         folder: &Path,
         chain_id: u64,
         slots_in_an_epoch: u32,
         block_time: Option<f64>,
+        allowed_origin: Option<&str>,
     ) -> Result<Self> {
         let address = free_address()?;
         let mut command = Command::new("anvil");
-        command.args(["--quiet", "--no-cors", "--accounts=0", "--host=127.0.0.1"]);
+        command.args(["--quiet", "--accounts=0", "--host=127.0.0.1"]);
         command.arg(format!("--port={}", address.port())).arg(format!("--chain-id={chain_id}"));
         command.arg(format!("--slots-in-an-epoch={slots_in_an_epoch}"));
         command.args(block_time.map(|seconds| format!("--block-time={seconds}")));
+        command.arg(
+            allowed_origin.map_or("--no-cors".into(), |origin| format!("--allow-origin={origin}")),
+        );
         command.arg("--cache-path").arg(folder.join("anvil-cache"));
         let mut process = Process::spawn(&mut command, &folder.join("anvil.log")).context(
             "cannot run `anvil`: install Foundry (https://getfoundry.sh) and put it on PATH",

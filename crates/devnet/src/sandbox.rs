@@ -37,6 +37,8 @@ pub struct Plan {
     pub slots_in_an_epoch: u32,
     /// See [`Anvil::start`].
     pub block_time: Option<f64>,
+    /// The origin of a web page that may call the agents and anvil.
+    pub allowed_origin: Option<String>,
 }
 
 impl Plan {
@@ -52,20 +54,30 @@ impl Plan {
             chain_id: 31337,
             slots_in_an_epoch: 0,
             block_time: None,
+            allowed_origin: None,
         }
     }
 
     /// Starts anvil, funds the members and writes `committee.toml`.
     pub async fn prepare(&self) -> Result<(Anvil, Vec<Member>)> {
         fs::create_dir_all(&self.folder)?;
-        let anvil =
-            Anvil::start(&self.folder, self.chain_id, self.slots_in_an_epoch, self.block_time)
-                .await?;
+        let origin = self.allowed_origin.as_deref();
+        let anvil = Anvil::start(
+            &self.folder,
+            self.chain_id,
+            self.slots_in_an_epoch,
+            self.block_time,
+            origin,
+        )
+        .await?;
         let mut members = Vec::new();
         for number in 1..=self.members {
             let mut member =
                 Member::create(&self.program, &self.folder, &format!("Org{number}MSP"))?;
             self.secret.iter().try_for_each(|secret| member.give_secret(secret))?;
+            if let Some(origin) = origin {
+                member.configure(&toml! { api.allowed_origins = [origin] }.to_string())?;
+            }
             anvil.fund(member.key.account(), 1000).await?;
             members.push(member);
         }

@@ -23,6 +23,7 @@ use self::server::Server;
 use crate::config::Config;
 use crate::joint::Hub;
 use crate::metrics::Metrics;
+use crate::serving::cors;
 use crate::state::SharedState;
 
 const MAX_METRICS_CONNECTIONS: usize = 16;
@@ -66,7 +67,10 @@ impl Api {
             )
             .with_context(|| config.blame("[metrics]"))?;
         }
-        let routes = routes::public(settings, store, hub, metrics).merge(health::public(state));
+        let mut routes = routes::public(settings, store, hub, metrics).merge(health::public(state));
+        if let Some(cors) = cors(&settings.allowed_origins) {
+            routes = routes.layer(cors);
+        }
         let max_connections = settings.max_connections.get().into();
         settings
             .tls()

@@ -17,6 +17,7 @@ use serde::Deserialize;
 use tokio_rustls::TlsAcceptor;
 
 use super::access::ClientConfig;
+use super::origins::Origin;
 
 const MAX_PEM_BYTES: usize = 1 << 20;
 
@@ -31,6 +32,7 @@ pub(crate) struct ApiConfig {
     pub(crate) max_connections: NonZero<u16>,
     pub(crate) workers: NonZero<u8>,
     pub(crate) max_buffered_mib: NonZero<u16>,
+    pub(crate) allowed_origins: Vec<Origin>,
     pub(crate) clients: Vec<ClientConfig>,
 }
 
@@ -44,6 +46,7 @@ impl Default for ApiConfig {
             max_connections: const { NonZero::new(256).expect("not zero") },
             workers: const { NonZero::new(2).expect("not zero") },
             max_buffered_mib: const { NonZero::new(256).expect("not zero") },
+            allowed_origins: Vec::new(),
             clients: Vec::new(),
         }
     }

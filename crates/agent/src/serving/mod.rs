@@ -2,9 +2,11 @@
 
 mod access;
 mod config;
+mod origins;
 mod room;
 mod rule;
 
 pub(crate) use self::access::Clients;
 pub(crate) use self::config::ApiConfig;
+pub(crate) use self::origins::cors;
 pub(crate) use self::room::Room;

@@ -33,6 +33,9 @@ pub(crate) struct Devnet {
     /// chained, as in the paper, or joint, with one transaction a view
     #[arg(long, value_name = "KIND", default_value_t)]
     board: BoardKind,
+    /// Let a web page at this origin call the agents and anvil
+    #[arg(long, value_name = "ORIGIN")]
+    allow_origin: Option<String>,
 }
 
 impl Devnet {
@@ -61,7 +64,12 @@ impl Devnet {
         if !self.board.is_chained() {
             committee += &format!("\nboard = '{}'", self.board);
         }
-        Ok(Plan { committee, ..Plan::new(&env::current_exe()?, &self.dir, parameters) })
+        let allowed_origin = self.allow_origin.clone();
+        Ok(Plan {
+            committee,
+            allowed_origin,
+            ..Plan::new(&env::current_exe()?, &self.dir, parameters)
+        })
     }
 
     async fn serve(&self, sandbox: &mut Sandbox, height: u64) -> Result<()> {

@@ -42,7 +42,7 @@ pub(crate) fn is_send(call: &Value) -> bool {
 impl ManualChain {
     pub(crate) async fn start() -> Result<Self> {
         let (workspace, key) = (Workspace::new()?, Key::generate());
-        let anvil = Anvil::start(&workspace.path(""), 31337, 0, None).await?;
+        let anvil = Anvil::start(&workspace.path(""), 31337, 0, None, None).await?;
         anvil.fund(key.account(), 1).await?;
         anvil.command("anvil_mine", json!([1])).await?;
         anvil.command("evm_setAutomine", json!([false])).await?;
