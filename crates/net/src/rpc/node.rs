@@ -13,6 +13,7 @@ use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use tokio::sync::OnceCell;
+use tokio::time::Instant;
 
 use super::pace::Pace;
 use super::refusal::ErrorObject;
@@ -81,12 +82,10 @@ impl Node {
         method: &'static str,
         params: &Value,
     ) -> Result<T, Error> {
+        self.check_pause()?;
         self.pace.take_turn().await;
-        let pause = self.pace.pause_left();
-        if !pause.is_zero() {
-            let message = "its rate limit is reached, and it has asked for a pause";
-            return Err(self.unanswered(Cause::Throttled, message));
-        }
+        self.check_pause()?;
+        let sent_at = Instant::now();
         let call = json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params });
         let request = self.client.post(self.endpoint.url().clone()).headers(self.headers.clone());
         let sent = request.json(&call).send().await;
@@ -97,7 +96,20 @@ impl Node {
             self.pace.pause(pause);
         }
         let body = http::read_body(response, MAX_ANSWER_BYTES).await;
-        self.parse(method, status, &body.map_err(|cause| self.unanswered(Cause::Outage, &cause))?)
+        let body = body.map_err(|cause| self.unanswered(Cause::Outage, &cause))?;
+        self.parse(method, status, &body).inspect_err(|error| {
+            if error.cause() == Cause::Throttled {
+                self.pace.learn(sent_at);
+            }
+        })
+    }
+
+    fn check_pause(&self) -> Result<(), Error> {
+        let message = "its rate limit is reached, and it has asked for a pause";
+        match self.pace.pause_left().is_zero() {
+            true => Ok(()),
+            false => Err(self.unanswered(Cause::Throttled, message)),
+        }
     }
 
     fn parse<T: DeserializeOwned>(
