@@ -1,4 +1,4 @@
-.PHONY: bench bench-ordered bench-rsa bench-joint lint-peers
+.PHONY: bench bench-ordered bench-rsa bench-joint bench-restart lint-peers
 
 RESULTS := $(TARGET)/bench
 BENCH := $(TARGET)/release/bench $(TARGET)/release/porthole $(RESULTS)
@@ -6,7 +6,7 @@ RSA_WRITES := $(CARGO) bench -q --package porthole-store --bench writes --
 PEERS := --manifest-path benches/peers/Cargo.toml
 PEERS_TARGET := $(TARGET)/peers
 
-bench: bench-ordered bench-rsa bench-joint ## Measure both schemes beside the paper's algorithm, nomt and jmt, and the joint board
+bench: bench-ordered bench-rsa bench-joint bench-restart ## Measure both schemes beside the paper's algorithm, nomt and jmt, and the joint board
 	$(BENCH) report
 
 bench-ordered: release
@@ -19,6 +19,10 @@ bench-ordered: release
 bench-joint: release
 	mkdir -p $(RESULTS)
 	$(BENCH) joint 1000000
+
+bench-restart: release
+	mkdir -p $(RESULTS)
+	$(BENCH) restart 100000
 
 bench-rsa: release
 	mkdir -p $(RESULTS)

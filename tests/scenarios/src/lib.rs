@@ -1,6 +1,7 @@
 //! What the chaos run, the benchmark and the end-to-end tests share.
 
 mod json_ledger;
+pub mod long_board;
 pub mod manual;
 mod pool;
 mod proxy;

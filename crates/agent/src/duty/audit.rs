@@ -1,10 +1,11 @@
 //! Checks the views of a segment against the agent's own digests, up to the first that differs.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 
 use porthole_board::chained::rolling_hash;
 use porthole_board::{Board, ChainState, Segment, View};
 use porthole_proof::Hash;
+use serde::{Deserialize, Serialize};
 
 use super::inputs::{OwnLedger, PassError};
 
@@ -38,15 +39,16 @@ pub(super) struct Audit {
 
 /// A point up to which a segment was found true. It saves work and is never taken on trust: the
 /// rolling hash shows whether the board still has that history.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 struct Bookmark {
     index: u32,
     basis: Hash,
 }
 
-#[derive(Default)]
-pub(super) struct Auditor {
-    bookmarks: HashMap<u32, Bookmark>,
+/// How far each segment of a chained board has been checked.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Auditor {
+    bookmarks: BTreeMap<u32, Bookmark>,
 }
 
 impl Auditor {
@@ -111,9 +113,10 @@ impl Auditor {
     }
 
     fn remember(&mut self, segment: u32, bookmark: Bookmark) {
-        if self.bookmarks.len() == MAX_SEGMENTS_REMEMBERED {
-            self.bookmarks.clear();
-        }
         self.bookmarks.insert(segment, bookmark);
+        if self.bookmarks.len() > MAX_SEGMENTS_REMEMBERED {
+            let oldest_other = self.bookmarks.keys().copied().find(|&id| id != segment);
+            self.bookmarks.retain(|&id, _| Some(id) != oldest_other);
+        }
     }
 }

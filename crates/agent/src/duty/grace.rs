@@ -116,8 +116,8 @@ mod tests {
         let mut waits = Waits::default();
         assert!((6..1000).all(|height| sight(&mut waits, height, height * 100) == 0));
         assert_eq!(waits.0.len(), MAX_WAITS);
-        waits.reach(990);
-        assert_eq!(waits.0.len(), 9);
+        waits.reach(258);
+        assert_eq!(Vec::from_iter(waits.0.iter().map(|wait| wait.height)), [259, 260, 999]);
     }
 
     #[test]

@@ -16,6 +16,7 @@ mod timeline;
 mod watcher;
 
 pub use self::accuse::Awaited;
+pub use self::audit::Auditor;
 pub use self::grace::Waits;
 pub use self::inputs::{Clocks, OwnLedger, PassError, Publishing};
 pub use self::owed::Duty;

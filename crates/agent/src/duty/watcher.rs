@@ -112,6 +112,16 @@ impl Watcher {
         &self.accuser.waits
     }
 
+    /// How far it has checked the board.
+    pub fn auditor(&self) -> &Auditor {
+        &self.auditor
+    }
+
+    /// Goes on from where an earlier watcher had got on this board, with the same ledger.
+    pub fn resume(&mut self, auditor: Auditor) {
+        self.auditor = auditor;
+    }
+
     /// Notes the store's height, and the peer's latest word on the ledger's.
     pub fn observe(&mut self, now: u64, stored: u64, sighting: Option<Sighting>) {
         self.timeline.record(now, stored, sighting);

@@ -25,7 +25,7 @@ pub(super) async fn run(hub: &Hub, peers: &[Peer], rpc: &Rpc) {
     let mut first_peer = 0;
     loop {
         let due = || failed.iter().position(|(_, at, wait)| at.elapsed() >= *wait);
-        let next = match (hub.next_to_keep(), due()) {
+        let next = match (hub.next_to_keep(!failed.is_empty()), due()) {
             (Some(record), _) => Some((record, FIRST_RETRY)),
             (None, place) => place
                 .and_then(|place| failed.remove(place))

@@ -27,13 +27,20 @@ pub(crate) struct Hub {
     pool: Mutex<Pool>,
     /// With the time at which its block was first seen.
     outline: Mutex<Option<(Outline, Instant)>>,
-    /// True records whose certificates have yet to be kept, by index.
-    unkept: Mutex<BTreeMap<u32, Record>>,
+    unkept: Mutex<Unkept>,
     passes: Mutex<Passes>,
     /// See [`Reply::version`].
     pub(super) version: watch::Sender<u32>,
     /// Wakes the signing loop.
     pub(super) news: Notify,
+}
+
+/// True records whose certificates have yet to be kept.
+#[derive(Default)]
+struct Unkept {
+    by_index: BTreeMap<u32, Record>,
+    /// Whether there are others, which are being fetched or will be tried again.
+    are_some_in_hand: bool,
 }
 
 /// A message with more statements than an honest one has, or with one that no member signed.
@@ -72,11 +79,16 @@ impl Hub {
     }
 
     pub(crate) fn has_room_for_old_records(&self) -> bool {
-        lock(&self.unkept).len() < BACKLOG
+        lock(&self.unkept).by_index.len() < BACKLOG
     }
 
-    pub(super) fn keep_later(&self, record: Record) {
-        let mut unkept = lock(&self.unkept);
+    pub(crate) fn has_kept_all(&self) -> bool {
+        let unkept = lock(&self.unkept);
+        unkept.by_index.is_empty() && !unkept.are_some_in_hand
+    }
+
+    fn keep_later(&self, record: Record) {
+        let unkept = &mut lock(&self.unkept).by_index;
         unkept.insert(record.index, record);
         if unkept.len() > MAX_BACKLOG {
             unkept.pop_first();
@@ -84,8 +96,11 @@ impl Hub {
     }
 
     /// The newest comes first, since clients ask for that.
-    pub(super) fn next_to_keep(&self) -> Option<Record> {
-        lock(&self.unkept).pop_last().map(|(_, record)| record)
+    pub(super) fn next_to_keep(&self, has_some_to_retry: bool) -> Option<Record> {
+        let mut unkept = lock(&self.unkept);
+        let next = unkept.by_index.pop_last().map(|(_, record)| record);
+        unkept.are_some_in_hand = next.is_some() || has_some_to_retry;
+        next
     }
 
     /// `None` until the board has been read.

@@ -3,17 +3,25 @@
 use std::sync::Arc;
 
 use porthole_board::{Account, BlockState};
+use serde::{Deserialize, Serialize};
 
 use super::owed::Owed;
 use super::own_ledger::StoredLedger;
 use crate::config::Config;
-use crate::duty::joint::{JointDuty, JointPass, JointWatcher};
-use crate::duty::{Clocks, Pass, PassError, Sighting, Waits, Watcher};
+use crate::duty::joint::{JointAuditor, JointDuty, JointPass, JointWatcher};
+use crate::duty::{Auditor, Clocks, Pass, PassError, Sighting, Waits, Watcher};
 use crate::joint::Hub;
 
 pub(super) enum EitherWatcher {
     Chained(Box<Watcher>),
     Joint(Box<JointWatcher>, Arc<Hub>),
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum EitherAuditor {
+    Chained(Auditor),
+    Joint(JointAuditor),
 }
 
 impl EitherWatcher {
@@ -27,6 +35,28 @@ impl EitherWatcher {
         match hub {
             None => Self::Chained(Watcher::new(board, key, publishing, waits).into()),
             Some(hub) => Self::Joint(JointWatcher::new(board, key, publishing, waits).into(), hub),
+        }
+    }
+
+    pub(super) fn resume(&mut self, auditor: Option<EitherAuditor>) {
+        match (self, auditor) {
+            (Self::Chained(watcher), Some(EitherAuditor::Chained(auditor))) => {
+                watcher.resume(auditor)
+            }
+            (Self::Joint(watcher, _), Some(EitherAuditor::Joint(auditor))) => {
+                watcher.resume(auditor)
+            }
+            _ => {}
+        }
+    }
+
+    /// `None` while a record that it has passed lacks its certificate, which a restart must fetch.
+    pub(super) fn settled_auditor(&self) -> Option<EitherAuditor> {
+        match self {
+            Self::Chained(watcher) => Some(EitherAuditor::Chained(watcher.auditor().clone())),
+            Self::Joint(watcher, hub) => {
+                hub.has_kept_all().then(|| EitherAuditor::Joint(watcher.auditor().clone()))
+            }
         }
     }
 

@@ -2,10 +2,11 @@
 
 mod alerts;
 mod either;
+mod memory;
 mod owed;
 mod own_ledger;
 mod purse;
-mod saved_waits;
+mod side_file;
 
 use std::sync::Arc;
 
@@ -24,10 +25,10 @@ use tracing::warn;
 pub(crate) use self::alerts::MAX_BLOCK_AGE_SECONDS;
 use self::alerts::{Alerts, Topic};
 use self::either::EitherWatcher;
+use self::memory::Memory;
 use self::owed::Owed;
 use self::own_ledger::StoredLedger;
 use self::purse::Purse;
-use self::saved_waits::SavedWaits;
 use crate::config::Config;
 use crate::duty::{Clocks, Pass, PassError, Sighting};
 use crate::joint::Hub;
@@ -46,7 +47,7 @@ pub(crate) struct Watch<'a> {
     is_idle: bool,
     ledger: StoredLedger,
     watcher: EitherWatcher,
-    saved_waits: SavedWaits,
+    memory: Memory,
     /// `None` for a read replica.
     purse: Option<Purse<'a>>,
     state: SharedState,
@@ -63,8 +64,11 @@ impl<'a> Watch<'a> {
     ) -> Result<Self> {
         let (trust, settings, ethereum) =
             (&config.trust, &config.settings, &config.settings.ethereum);
-        let (rpc, saved_waits) = (Rpc::new(&config.nodes()?)?, SavedWaits::load(&settings.store));
-        let key = signer.as_ref().map(Signer::account);
+        let (rpc, memory) =
+            (Rpc::new(&config.nodes()?)?, Memory::load(&settings.store, trust.board, &store));
+        let mut watcher =
+            EitherWatcher::new(config, signer.as_ref().map(Signer::account), memory.waits(), hub);
+        watcher.resume(memory.auditor());
         let purse = signer.map(|signer| {
             let sender = Sender::new(rpc.clone(), signer, ethereum.ceilings(), ethereum.bump_after);
             let sender = sender.with_journal(settings.store.join(JOURNAL_FILE));
@@ -76,9 +80,9 @@ impl<'a> Watch<'a> {
             cadence: Cadence::new(ethereum.poll_interval),
             block: None,
             is_idle: false,
-            ledger: StoredLedger { store, metrics },
-            watcher: EitherWatcher::new(config, key, saved_waits.waits.clone(), hub),
-            saved_waits,
+            ledger: StoredLedger::new(store, metrics),
+            watcher,
+            memory,
             purse,
             state,
             alerts: Alerts::default(),
@@ -102,6 +106,7 @@ impl<'a> Watch<'a> {
                 }
                 Err(PassError::Board(error)) => self.report_trouble(&error.to_string()),
             }
+            self.memory.save(&self.watcher, self.ledger.highest());
             sleep_until(self.cadence.next_wake(Instant::now())).await;
         }
     }
@@ -154,7 +159,6 @@ impl<'a> Watch<'a> {
         let clocks = Clocks { now: unix_now(), block: block.head().timestamp };
         block.forget_asked();
         let pass = self.watcher.pass(block, &self.ledger, clocks).await?;
-        self.saved_waits.save(self.watcher.waits());
         self.state.update(|state| state.board = Some(board_state(&pass, clocks)));
         self.alerts.report(&pass, clocks, self.purse.is_some());
         Ok(pass.duty)

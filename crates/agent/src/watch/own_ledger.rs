@@ -1,6 +1,6 @@
 //! The store, as the duties see it.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use anyhow::{Context, Result};
@@ -15,6 +15,18 @@ use crate::metrics::Metrics;
 pub(super) struct StoredLedger {
     pub(super) store: Arc<Store>,
     pub(super) metrics: Arc<Metrics>,
+    highest: Mutex<Option<(u64, Hash)>>,
+}
+
+impl StoredLedger {
+    pub(super) fn new(store: Arc<Store>, metrics: Arc<Metrics>) -> Self {
+        Self { store, metrics, highest: Mutex::default() }
+    }
+
+    /// The highest digest that it has given.
+    pub(super) fn highest(&self) -> Option<(u64, Hash)> {
+        *self.highest.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl OwnLedger for StoredLedger {
@@ -31,6 +43,11 @@ impl OwnLedger for StoredLedger {
             info!(height, %digest, "computed a digest");
             anyhow::Ok(Some(digest))
         });
-        digest.await?.with_context(|| format!("cannot compute the digest at height {height}"))
+        let digest = digest
+            .await?
+            .with_context(|| format!("cannot compute the digest at height {height}"))?;
+        let mut highest = self.highest.lock().unwrap_or_else(PoisonError::into_inner);
+        *highest = highest.max(digest.map(|digest| (height, digest)));
+        Ok(digest)
     }
 }

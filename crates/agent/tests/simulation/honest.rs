@@ -65,8 +65,12 @@ impl Honest {
     }
 
     pub(crate) fn restart(&mut self) {
-        let waits = self.watcher.waits().clone();
+        let (waits, auditor) = (self.watcher.waits().clone(), self.watcher.auditor().clone());
         (self.watcher, self.sighting) = (watcher(self.board, &self.key, waits), None);
+        // Now and then the audit's file is lost.
+        if !self.store.0.is_multiple_of(3) {
+            self.watcher.resume(auditor);
+        }
     }
 
     /// The peer's height just before `time`.

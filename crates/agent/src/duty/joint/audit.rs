@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use porthole_board::joint::{JointBoard, Record};
+use porthole_board::joint::{JointBoard, JointView, Record};
 use porthole_board::{ChainState, Error};
+use serde::{Deserialize, Serialize};
 
 /// Each pass reads at most this many pages each way, since other duties are waiting.
 const PAGES_PER_PASS: u32 = 4;
@@ -13,24 +14,26 @@ const MAX_SUSPECTS: usize = 16;
 const RETURN_AFTER: u64 = 600;
 
 /// Why a record is checked again on every pass.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(super) enum Doubt {
     False,
     /// The agent's ledger does not have its height.
     Ahead,
 }
 
-#[derive(Default)]
-pub(super) struct Auditor {
+/// Which records of a joint board have been checked.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct JointAuditor {
     /// The records from `low` up to `high` have been looked at. Both start at the newest page.
     seen: Option<(u32, u32)>,
     /// A record from before the last page, to show whether a deep reorg has changed it.
-    anchor: Option<Record>,
+    anchor: Option<(u32, JointView)>,
     suspects: BTreeMap<Doubt, BTreeSet<u32>>,
     overflowed_at: Option<u64>,
 }
 
-impl Auditor {
+impl JointAuditor {
     /// The records to check now, of `count` in all. They count as seen only once `advance` is called.
     pub(super) async fn next<S: ChainState>(
         &mut self,
@@ -40,10 +43,8 @@ impl Auditor {
         now: u64,
     ) -> Result<(Vec<Record>, Progress), Error> {
         let page = JointBoard::<S>::PAGE;
-        let is_undone = match &self.anchor {
-            Some(anchor) => {
-                anchor.index >= count || board.record(anchor.index).await?.view != anchor.view
-            }
+        let is_undone = match self.anchor {
+            Some((index, view)) => index >= count || board.record(index).await?.view != view,
             None => false,
         };
         let is_back = self.seen.is_some_and(|(low, _)| low == 0);
@@ -64,7 +65,8 @@ impl Auditor {
 
         let reads = pages.into_iter().map(|number| board.page(number * page));
         let records = futures_util::future::try_join_all(reads).await?.concat();
-        let anchor = records.iter().find(|record| record.index == from * page).cloned();
+        let anchor = records.iter().find(|record| record.index == from * page);
+        let anchor = anchor.map(|record| (record.index, record.view));
         let seen = (low.min(from.min(back_to) * page), count.min(to * page));
         Ok((records, Progress { seen, anchor }))
     }
@@ -90,5 +92,5 @@ impl Auditor {
 /// How far a pass gets, if it is not cut short.
 pub(super) struct Progress {
     seen: (u32, u32),
-    anchor: Option<Record>,
+    anchor: Option<(u32, JointView)>,
 }

@@ -11,6 +11,7 @@ mod relay;
 mod signing;
 mod watcher;
 
+pub use self::audit::JointAuditor;
 pub use self::outline::Outline;
 pub use self::pool::{FalseStatement, MAX_IN_MESSAGE, Pool};
 pub use self::signing::{Moment, Signing};

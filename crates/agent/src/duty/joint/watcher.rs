@@ -7,7 +7,7 @@ use porthole_board::joint::{Certified, ConflictReport, Epoch, JointBoard, Record
 use porthole_board::{Account, Call, ChainState, CurrencyClaim, Error, Progress, Segment};
 use porthole_proof::Hash;
 
-use super::audit::{Auditor, Doubt};
+use super::audit::{Doubt, JointAuditor};
 use super::outline::Outline;
 use super::pool::Pool;
 use super::relay::{Relay, Turn};
@@ -62,7 +62,7 @@ pub struct JointWatcher {
     key: Option<Account>,
     publishing: Publishing,
     timeline: Timeline,
-    auditor: Auditor,
+    auditor: JointAuditor,
     accuser: Accuser,
     relay: Relay,
     /// As of the last pass.
@@ -91,6 +91,16 @@ impl JointWatcher {
     /// What to keep for the next start.
     pub fn waits(&self) -> &Waits {
         &self.accuser.waits
+    }
+
+    /// How far it has checked the board.
+    pub fn auditor(&self) -> &JointAuditor {
+        &self.auditor
+    }
+
+    /// Goes on from where an earlier watcher had got on this board, with the same ledger.
+    pub fn resume(&mut self, auditor: JointAuditor) {
+        self.auditor = auditor;
     }
 
     /// Notes the store's height, and the peer's latest word on the ledger's.

@@ -8,6 +8,7 @@ mod markdown;
 mod measurements;
 mod ordered;
 mod plot;
+mod restart;
 mod rsa;
 
 use std::collections::BTreeMap;
@@ -22,7 +23,7 @@ use self::measurements::Measurements;
 /// CI fails if this is not what the contracts cost.
 const GAS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../snapshots/gas.json");
 const USAGE: &str = "usage: bench PORTHOLE FOLDER (rsa-queries | ordered-writes KEYS... | \
-                     ordered-queries KEYS | peers PROGRAM KEYS | joint KEYS | report)";
+                     ordered-queries KEYS | peers PROGRAM KEYS | joint KEYS | restart VIEWS | report)";
 
 #[tokio::main]
 async fn main() -> Result<()> {
@@ -39,6 +40,7 @@ async fn main() -> Result<()> {
         ("ordered-queries", [keys]) => ordered::queries::measure(&program, keys.parse()?).await?,
         ("peers", [peers, keys]) => ordered::peers::measure(&program, peers, keys.parse()?)?,
         ("joint", [keys]) => joint::measure(&program, keys.parse()?).await?,
+        ("restart", [views]) => restart::measure(&program, views.parse()?).await?,
         ("report", []) => return report(folder),
         _ => bail!(USAGE),
     };
@@ -62,6 +64,11 @@ fn report(folder: &Path) -> Result<()> {
     if !joint.0.is_empty() {
         println!("\n## The joint board");
         joint::print(&joint);
+    }
+    let restarts = Measurements::load(folder, &["restart"])?;
+    if !restarts.0.is_empty() {
+        println!("\n## Restarting an agent");
+        restart::print(&restarts);
     }
     println!("\n## Gas");
     markdown::heading(&["Transaction", "Gas"]);
