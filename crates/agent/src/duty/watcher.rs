@@ -64,13 +64,30 @@ struct Era {
     keys: Vec<Account>,
 }
 
+impl Era {
+    /// Whether the board has only gone on since `earlier`, which leaves its closed segments as they were.
+    async fn follows(
+        &self,
+        earlier: &Self,
+        board: &Board<'_, impl ChainState>,
+    ) -> Result<bool, Error> {
+        let has_same_segments = match self.segment == earlier.segment {
+            true => self.first_view == earlier.first_view,
+            false => self.segment > earlier.segment,
+        };
+        Ok(has_same_segments
+            && self.keys == earlier.keys
+            && board.dispute(earlier.disputes.saturating_sub(1)).await? == earlier.last_dispute)
+    }
+}
+
 /// What has been worked out in one era.
 #[derive(Default)]
 struct Findings {
     era: Era,
     since: u64,
     floor: Option<u64>,
-    /// The closed segments that leave nothing to do.
+    /// The closed segments that leave nothing to do, in the eras that follow too.
     finished: BTreeSet<u32>,
     /// The closed segment that was looked at last.
     turn: Option<u32>,
@@ -137,9 +154,15 @@ impl Watcher {
     ) -> Result<Pass, PassError> {
         let (board, now) = (Board::new(chain, self.board), clocks.now);
         let outline = outline(&board).await?;
-        if outline.era != self.findings.era || now.abs_diff(self.findings.since) > RECHECK_AFTER {
+        if now.abs_diff(self.findings.since) > RECHECK_AFTER
+            || !outline.era.follows(&self.findings.era, &board).await?
+        {
+            self.findings = Findings { since: now, ..Findings::default() };
+        }
+        if outline.era != self.findings.era {
+            let Findings { since, finished, .. } = std::mem::take(&mut self.findings);
             self.findings =
-                Findings { era: outline.era.clone(), since: now, ..Findings::default() };
+                Findings { era: outline.era.clone(), since, finished, ..Findings::default() };
             self.accuser.start_over();
         }
         let audit = self.auditor.audit(&board, &outline.segment, u32::MAX, ledger).await?;

@@ -8,10 +8,11 @@ mod own_ledger;
 mod purse;
 mod side_file;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use anyhow::Result;
-use porthole_board::{BlockState, Chain};
+use porthole_board::{BlockState, Chain, Question};
 use porthole_client::trust::{Trust, UNCHECKED_CREATION};
 use porthole_ledger::Status;
 use porthole_net::{BlockTag, Cadence, Rpc, unix_now, unix_seconds};
@@ -43,6 +44,8 @@ pub(crate) struct Watch<'a> {
     cadence: Cadence,
     /// The block of the last pass. Until there is one, the board has not been checked.
     block: Option<Arc<BlockState>>,
+    /// What the last whole pass asked.
+    usual_questions: Vec<Question>,
     /// Whether the last pass left nothing to do, so that the next need not hurry to a new block.
     is_idle: bool,
     ledger: StoredLedger,
@@ -79,6 +82,7 @@ impl<'a> Watch<'a> {
             chain: Chain::new(rpc),
             cadence: Cadence::new(ethereum.poll_interval),
             block: None,
+            usual_questions: Vec::new(),
             is_idle: false,
             ledger: StoredLedger::new(store, metrics),
             watcher,
@@ -140,7 +144,12 @@ impl<'a> Watch<'a> {
             None => Arc::new(self.check_board().await?),
             Some(known) => match self.chain.rpc().at(BlockTag::Latest).await? {
                 latest if latest.head() == known.head() => known.clone(),
-                latest => Arc::new(self.chain.open(latest, &known.asked()).await?),
+                latest => {
+                    let expected = BTreeSet::from_iter(
+                        known.asked().into_iter().chain(self.usual_questions.clone()),
+                    );
+                    Arc::new(self.chain.open(latest, &Vec::from_iter(expected)).await?)
+                }
             },
         };
         self.cadence.saw(block.head(), asked_at);
@@ -159,6 +168,10 @@ impl<'a> Watch<'a> {
         let clocks = Clocks { now: unix_now(), block: block.head().timestamp };
         block.forget_asked();
         let pass = self.watcher.pass(block, &self.ledger, clocks).await?;
+        // A pass that owes a dispute stops short, and a later one will want the rest again.
+        if !pass.duty.as_ref().is_some_and(|duty| duty.purpose().is_urgent()) {
+            self.usual_questions = block.asked();
+        }
         self.state.update(|state| state.board = Some(board_state(&pass, clocks)));
         self.alerts.report(&pass, clocks, self.purse.is_some());
         Ok(pass.duty)

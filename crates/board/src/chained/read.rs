@@ -14,6 +14,7 @@ use crate::{
 
 /// The views that one question asks for, which leaves room in a batch for the other questions.
 const VIEWS_IN_PAGE: u32 = 48;
+const DISPUTES_IN_PAGE: u32 = 16;
 const RECENT_DISPUTES: u32 = 256;
 const MAX_DISPUTES: u32 = 1 << 20;
 
@@ -155,13 +156,23 @@ impl<'a, S: ChainState> Board<'a, S> {
         self.read(abi::disputeCountCall).await
     }
 
+    /// The dispute at `index`, if there is one. Those near it take the same question.
+    pub async fn dispute(&self, index: u32) -> Result<Option<Dispute>, Error> {
+        let (from, limit) = (index - index % DISPUTES_IN_PAGE, DISPUTES_IN_PAGE);
+        let page = self.read(abi::getDisputesCall { from, limit }).await?;
+        Ok(page.into_iter().nth((index - from) as usize).map(bindings::dispute))
+    }
+
     pub async fn last_dispute(&self) -> Result<Option<Dispute>, Error> {
-        Ok(self.last_disputes(1).await?.pop())
+        self.dispute(self.dispute_count().await?.saturating_sub(1)).await
     }
 
     /// The latest 256 disputes, oldest first.
     pub async fn recent_disputes(&self) -> Result<Vec<Dispute>, Error> {
-        self.last_disputes(RECENT_DISPUTES).await
+        let (from, limit) =
+            (self.dispute_count().await?.saturating_sub(RECENT_DISPUTES), RECENT_DISPUTES);
+        let disputes = self.read(abi::getDisputesCall { from, limit }).await?;
+        Ok(disputes.into_iter().take(limit as usize).map(bindings::dispute).collect())
     }
 
     /// Every dispute, oldest first, or an error if there are too many to be real.
@@ -175,12 +186,6 @@ impl<'a, S: ChainState> Board<'a, S> {
             disputes.extend(page.into_iter().take(RECENT_DISPUTES as usize).map(bindings::dispute));
         }
         Ok(disputes)
-    }
-
-    async fn last_disputes(&self, limit: u32) -> Result<Vec<Dispute>, Error> {
-        let from = self.dispute_count().await?.saturating_sub(limit);
-        let disputes = self.read(abi::getDisputesCall { from, limit }).await?;
-        Ok(disputes.into_iter().take(limit as usize).map(bindings::dispute).collect())
     }
 
     /// The error for an answer that the real contract cannot give.
