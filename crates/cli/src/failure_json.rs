@@ -14,11 +14,11 @@ use crate::output;
 pub(crate) struct ValueMismatch(pub(crate) PathBuf);
 
 #[derive(Serialize)]
-struct FailureJson<'a> {
+pub(crate) struct FailureJson<'a> {
     /// Goes with the exit status.
     status: &'static str,
     /// Finer than `status`.
-    reason: &'static str,
+    pub(crate) reason: &'static str,
     message: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     dispute: Option<&'a Dispute>,
@@ -35,7 +35,7 @@ pub(crate) fn shown<T>(outcome: anyhow::Result<T>, wanted: bool) -> anyhow::Resu
 }
 
 impl<'a> FailureJson<'a> {
-    fn new(error: &'a anyhow::Error) -> Self {
+    pub(crate) fn new(error: &'a anyhow::Error) -> Self {
         let refusal = error.downcast_ref();
         let (status, reason) = match refusal {
             Some(refusal) => of_refusal(refusal),

@@ -29,6 +29,27 @@ struct CompleteJson<'a> {
     range: &'a StateRange,
 }
 
+/// The line that says that `rows` rows, of which `last_page` had the last, were all of `range`.
+pub(crate) fn complete_json<'a>(
+    rows: u64,
+    last_page: &'a Proven,
+    range: &'a StateRange,
+) -> impl Serialize + 'a {
+    CompleteJson { status: "complete", rows, view: last_page.view_json(), range }
+}
+
+pub(crate) fn write_row(row: &Row, json: bool, out: &mut dyn Write) -> io::Result<()> {
+    let Row { address: Address::State { key, .. }, fact: Fact { value, block, tx, .. } } = row
+    else {
+        return Err(io::Error::other("a range has only state keys"));
+    };
+    if !json {
+        return writeln!(out, "{}\t{}", output::key(key), output::value(value));
+    }
+    let (key, value) = (hex::encode(key), hex::encode(value));
+    writeln!(out, r#"{{"key_hex":"{key}","value_hex":"{value}","block":{block},"tx":{tx}}}"#)
+}
+
 impl ListingPrinter {
     pub(crate) fn new(json: bool) -> Result<Self> {
         let style = ProgressStyle::with_template("{spinner} {human_pos} rows proven in {elapsed}")?;
@@ -43,7 +64,9 @@ impl ListingPrinter {
 
     pub(crate) fn page(&mut self, page: Proven) -> Result<()> {
         self.progress.suspend(|| self.warnings.give(&page));
-        output::stream(|out| page.rows().iter().try_for_each(|row| self.row(row, out)))?;
+        output::stream(|out| {
+            page.rows().iter().try_for_each(|row| write_row(row, self.json, out))
+        })?;
         self.rows += page.rows().len() as u64;
         self.progress.set_position(self.rows);
         self.last_page = Some(page);
@@ -55,23 +78,10 @@ impl ListingPrinter {
         self.progress.finish_and_clear();
         let (page, rows) = (self.last_page.context("a listing has at least one page")?, self.rows);
         if self.json {
-            let view = page.view_json();
-            return Ok(output::json(&CompleteJson { status: "complete", rows, view, range })?);
+            return Ok(output::json(&complete_json(rows, &page, range))?);
         }
         let count = if rows == 1 { "1 row".to_owned() } else { format!("{rows} rows") };
         let summary = ["complete".to_owned(), format!("{count}: {range}")];
         Ok(output::table([summary].into_iter().chain(page.view_lines()))?)
-    }
-
-    fn row(&self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
-        let Row { address: Address::State { key, .. }, fact: Fact { value, block, tx, .. } } = row
-        else {
-            return Err(io::Error::other("a range has only state keys"));
-        };
-        if !self.json {
-            return writeln!(out, "{}\t{}", output::key(key), output::value(value));
-        }
-        let (key, value) = (hex::encode(key), hex::encode(value));
-        writeln!(out, r#"{{"key_hex":"{key}","value_hex":"{value}","block":{block},"tx":{tx}}}"#)
     }
 }

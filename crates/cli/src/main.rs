@@ -9,6 +9,7 @@ mod exit;
 mod fact_json;
 mod failure_json;
 mod flags;
+mod gateway;
 mod help;
 mod key_range;
 mod ledger_files;
@@ -23,6 +24,7 @@ mod report;
 mod save;
 mod saved;
 mod signals;
+mod span;
 mod subject;
 
 use std::process::ExitCode;

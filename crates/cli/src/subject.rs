@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{ArgGroup, Args};
 use porthole_proof::{Address, Hash, Query, composite_key};
 
@@ -56,6 +56,11 @@ pub(crate) fn namespace_needs_key() -> ArgGroup {
 }
 
 impl Subject {
+    /// For a command that must name something.
+    pub(crate) fn named(&self) -> Result<Query> {
+        self.query()?.context("name a key, a member, a policy or a transaction")
+    }
+
     /// `None` if nothing is named.
     pub(crate) fn query(&self) -> Result<Option<Query>> {
         let Some(namespace) = self.namespace.clone() else {

@@ -6,7 +6,6 @@ mod joint;
 mod prover;
 mod request;
 mod routes;
-mod server;
 
 use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
@@ -19,15 +18,15 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{info, warn};
 
-use self::server::Server;
 use crate::config::Config;
+use crate::http_server::HttpServer;
 use crate::joint::Hub;
 use crate::metrics::Metrics;
 use crate::serving::cors;
 use crate::state::SharedState;
 
 const MAX_METRICS_CONNECTIONS: usize = 16;
-const DRAIN_TIMEOUT: Duration = Duration::from_secs(5);
+const CONNECTION_LIFETIME: Duration = Duration::from_secs(60);
 
 pub(crate) struct Api {
     /// `None` only once dropped.
@@ -63,7 +62,7 @@ impl Api {
             let routes = health::monitoring(state.clone(), metrics.clone());
             api.serve(
                 listen,
-                Server { routes, tls: None, max_connections: MAX_METRICS_CONNECTIONS },
+                HttpServer::plain(routes, MAX_METRICS_CONNECTIONS, CONNECTION_LIFETIME),
             )
             .with_context(|| config.blame("[metrics]"))?;
         }
@@ -71,15 +70,16 @@ impl Api {
         if let Some(cors) = cors(&settings.allowed_origins) {
             routes = routes.layer(cors);
         }
-        let max_connections = settings.max_connections.get().into();
+        let server =
+            HttpServer::plain(routes, settings.max_connections.get().into(), CONNECTION_LIFETIME);
         settings
             .tls()
-            .and_then(|tls| api.serve(settings.listen, Server { routes, tls, max_connections }))
+            .and_then(|tls| api.serve(settings.listen, server.with_tls(tls)))
             .with_context(|| config.blame("[api]"))?;
         Ok(api)
     }
 
-    fn serve(&self, address: SocketAddr, server: Server) -> Result<()> {
+    fn serve(&self, address: SocketAddr, server: HttpServer) -> Result<()> {
         let runtime = self.runtime.as_ref().context("the API has stopped")?;
         let _entered = runtime.enter();
         let listener =
@@ -87,7 +87,7 @@ impl Api {
         listener.set_nonblocking(true)?;
         info!(address = %listener.local_addr()?, tls = server.tls.is_some(), "listening");
         let listener = tokio::net::TcpListener::from_std(listener)?;
-        self.tasks.spawn(server.run(listener, self.stopping.clone(), self.tasks.clone()));
+        self.tasks.spawn(server.run_until(listener, self.stopping.clone().cancelled_owned()));
         Ok(())
     }
 
@@ -95,7 +95,7 @@ impl Api {
     pub(crate) async fn stop(self) {
         self.stopping.cancel();
         self.tasks.close();
-        let _ = tokio::time::timeout(DRAIN_TIMEOUT, self.tasks.wait()).await;
+        self.tasks.wait().await;
     }
 }
 

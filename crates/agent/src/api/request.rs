@@ -10,7 +10,7 @@ use serde_json::Value;
 use tokio::time::timeout;
 
 use super::error_response::ErrorResponse;
-use super::server::READ_TIMEOUT;
+use crate::http_server::READ_TIMEOUT;
 
 const MAX_BODY_BYTES: usize = 64 << 10;
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::{ArgGroup, Args};
 
 use crate::exit::Exit;
@@ -44,8 +44,7 @@ impl Get {
     }
 
     async fn read(&self) -> Result<Exit> {
-        let query =
-            self.subject.query()?.context("name a key, a member, a policy or a transaction")?;
+        let query = self.subject.named()?;
         self.report.check_fits(&query)?;
         let trust = connect::load_trust(&self.trust)?;
         if let Some(path) = &self.save {

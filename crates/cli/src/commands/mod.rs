@@ -13,6 +13,7 @@ mod get;
 mod history;
 mod list;
 mod secret;
+mod serve;
 mod trust;
 mod verify;
 
@@ -50,6 +51,9 @@ pub(crate) enum Command {
     /// else will pass.
     #[command(after_help = crate::report::EXIT_HELP)]
     Verify(verify::Verify),
+    /// Verify and answer over HTTP, for programs in any language
+    #[command(after_help = crate::connect::RPC_HELP)]
+    Serve(serve::Serve),
     /// Show recent views, who endorsed them, and disputes
     Board(board::ShowBoard),
     /// Run a local sandbox: anvil, the contracts and three agents
@@ -93,6 +97,7 @@ impl Command {
             Self::List(command) => command.run().await?,
             Self::History(command) => command.run().await?,
             Self::Verify(command) => return command.run().await,
+            Self::Serve(command) => command.run().await?,
             Self::Board(command) => output::while_read(command.run()).await?,
             Self::Devnet(command) => command.run().await?,
             Self::Agent(command) => command.run().await?,

@@ -16,7 +16,7 @@ use crate::listing::{LIST, keys_of, listed, many_keys};
 
 /// Passes each request on to `real` as `edit` leaves it, given how many came before, and refuses it
 /// as busy if that gives `None`. Also returns the count.
-async fn relay(
+pub(crate) async fn relay(
     real: &AgentEntry,
     edit: impl Fn(usize, Value) -> Option<Value> + Clone + Send + Sync + 'static,
 ) -> Result<(AgentEntry, Arc<AtomicUsize>)> {

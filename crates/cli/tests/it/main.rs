@@ -15,6 +15,7 @@ mod evidence;
 mod files;
 mod fixture;
 mod freshness;
+mod gateway;
 mod going_back;
 mod governance;
 mod history;
