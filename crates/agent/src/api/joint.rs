@@ -66,10 +66,9 @@ impl Service {
         body: Body,
     ) -> Result<T, ErrorResponse> {
         let token = bearer_token(headers).ok_or(ErrorResponse::Unauthenticated)?;
-        match self.clients.authenticate(token) {
-            Some(client) if !client.is_within_rate() => return Err(ErrorResponse::TooFast),
-            None if !self.hub.admits(token) => return Err(ErrorResponse::Unauthenticated),
-            _ => {}
+        let client = self.clients.authenticate(token).map(|client| client.is_within_rate());
+        if !client.or_else(|| self.hub.admit(token)).ok_or(ErrorResponse::Unauthenticated)? {
+            return Err(ErrorResponse::TooFast);
         }
         serde_json::from_slice(&read_body(body).await?).map_err(ErrorResponse::bad_request)
     }

@@ -73,6 +73,7 @@ async fn keep(
     if !certified.backs(record) {
         bail!("neither another agent nor the node's logs have it");
     }
+    hub.learn_from(&certified);
     let archive = hub.archive.clone();
     spawn_blocking(move || archive.put(certified)).await?
 }

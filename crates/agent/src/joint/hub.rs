@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Instant, SystemTime, UNIX_EPOCH};
 
 use porthole_board::Account;
-use porthole_board::joint::{Certified, Domain, MAX_SIGNERS, Record, SignedStatement};
+use porthole_board::joint::{Certified, Domain, MAX_SIGNERS, Record, SignedStatement, Vouch};
 use tokio::sync::{Notify, watch};
 
 use super::archive::Archive;
@@ -113,10 +113,24 @@ impl Hub {
         self.version.send_modify(|version| *version = version.wrapping_add(1));
     }
 
-    /// Whether `token` is the pass of a current member's agent.
-    pub(crate) fn admits(&self, token: &str) -> bool {
+    /// `None` unless `token` is the pass of a current member's agent, and then whether that is within its rate.
+    pub(crate) fn admit(&self, token: &str) -> Option<bool> {
         let holder = lock(&self.passes).holder(token, self.domain, unix_millis() / 1000);
-        holder.is_some_and(|key| self.pool().is_member(key))
+        let member = holder.filter(|&key| self.pool().is_member(key))?;
+        Some(lock(&self.passes).is_within_rate(member))
+    }
+
+    /// Takes the statements of a recent record. A member that shows its own only to the board could
+    /// otherwise crowd out the records of those it leaves out; with it, they publish one that all signed.
+    pub(super) fn learn_from(&self, Certified { view, by_key }: &Certified) {
+        let mut pool = self.pool();
+        if !pool.is_confirmed(view.height) {
+            return;
+        }
+        for (&key, &Vouch { current_at, signature }) in by_key {
+            pool.add(key, SignedStatement { view: *view, current_at, signature }, unix_millis());
+        }
+        self.news.notify_one();
     }
 
     /// Takes the statements that members signed, and stops at the first that none did.

@@ -60,6 +60,21 @@ async fn many_false_records_cost_a_poor_member_one_dispute_and_none_of_that_view
 }
 
 #[tokio::test]
+async fn a_member_who_signs_only_for_the_board_cannot_keep_another_off_it() -> Result<()> {
+    let mut net = Net::joint(10, |_| {}).await?;
+    for member in &mut net.sandbox.members[..2] {
+        member.start()?;
+    }
+    net.until(0, FEWER, |_| true).await?;
+    // It leaves out the second member, and outbids the record that the first two signed.
+    tokio::time::sleep(std::time::Duration::from_secs(2)).await;
+    let truth = net.true_digest(10).await?;
+    rogue::publish(&net.sandbox, &[2, 0], 10, truth).await?;
+    assert_eq!(net.until(0, GET, |_| true).await?["endorsers"], json!(crate::joint::ALL));
+    Ok(())
+}
+
+#[tokio::test]
 async fn a_member_who_signs_stale_times_neither_ages_the_board_nor_runs_up_its_cost() -> Result<()>
 {
     let mut net = Net::joint(10, |_| {}).await?;
