@@ -68,6 +68,7 @@ async fn a_member_who_signs_only_for_the_board_cannot_keep_another_off_it() -> R
     net.until(0, FEWER, |_| true).await?;
     // It leaves out the second member, and outbids the record that the first two signed.
     tokio::time::sleep(std::time::Duration::from_secs(2)).await;
+    net.anvil("anvil_mine", json!([1])).await?;
     let truth = net.true_digest(10).await?;
     rogue::publish(&net.sandbox, &[2, 0], 10, truth).await?;
     assert_eq!(net.until(0, GET, |_| true).await?["endorsers"], json!(crate::joint::ALL));
