@@ -1,7 +1,7 @@
 //! Why the store refused or failed.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use porthole_proof::ordered::prover::CannotProve;
 use porthole_proof::{Hash, InvalidQuery, LedgerId, WrongSecret};
@@ -17,6 +17,10 @@ pub enum Error {
     File { path: PathBuf, cause: io::Error },
     #[error("the store is in use by another process")]
     InUse,
+    #[error("there is no store in {}", path.display())]
+    NoStore { path: PathBuf },
+    #[error("there is already a store there, which is not empty; move its folder aside first")]
+    NotEmpty,
     #[error("the store has format {found}, and this version of Porthole reads format {known}")]
     Format { found: u32, known: u32 },
     #[error("the store holds ledger {stored}, not {given}")]
@@ -42,7 +46,20 @@ pub enum Error {
     Genesis { expected: Hash, found: Hash },
     #[error("block {number} does not continue the stored ledger: its previous hash differs")]
     Fork { number: u64 },
+    #[error("the store cannot start from the snapshot: {0}")]
+    CannotImport(&'static str),
+    #[error(transparent)]
+    Source(Box<dyn std::error::Error + Send + Sync>),
 
+    #[error("height {height} is below the snapshot at height {start} that the store started from")]
+    BeforeStart { height: u64, start: u64 },
+    #[error("the view at height {height} has been pruned: only its digest is kept")]
+    Pruned { height: u64 },
+    #[error(
+        "the digest at height {height} was never computed, and the blocks below height {oldest} \
+         have been pruned"
+    )]
+    Forgotten { height: u64, oldest: u64 },
     #[error("there is no height {height}: heights start at 1, and the ledger has {tip} blocks")]
     NoSuchHeight { height: u64, tip: u64 },
     #[error("the digest at height {height} has not been computed")]
@@ -57,6 +74,10 @@ pub enum Error {
     NotRsa,
     #[error("{0}")]
     Visitor(io::Error),
+}
+
+pub(crate) fn naming(path: &Path) -> impl FnOnce(io::Error) -> Error {
+    move |cause| Error::File { path: path.to_owned(), cause }
 }
 
 impl Error {

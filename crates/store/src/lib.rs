@@ -48,9 +48,11 @@ mod log;
 mod ordered;
 mod rsa;
 mod secret_file;
+mod start;
 mod store;
 
-pub use disk::Storage;
+pub use disk::{Storage, Volume};
 pub use error::Error;
 pub use secret_file::read_secret;
+pub use start::{Lifetime, Start};
 pub use store::{Inspection, Store};

@@ -3,14 +3,15 @@
 use std::num::NonZero;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
-use std::{env, fmt, io};
+use std::{fmt, io};
 
 use porthole_ledger::Block;
 use porthole_proof::{Address, Evidence, Fact, Hash, Parameters, Proof, Query, Secret};
 
-use crate::disk::{Contents, Folder, Nameless, Overlay, Storage, naming};
+use crate::disk::{Contents, Folder, Overlay, Storage, Temporary, Volume};
 use crate::engine::{self, Engine, Setup};
 use crate::error::Error;
+use crate::start::Start;
 
 /// The most edits that a digest holds in memory, at about 250 bytes each.
 const SLICE_EDITS: usize = 1 << 18;
@@ -28,7 +29,7 @@ pub struct Store {
     slice_edits: usize,
     // Dropped in this order: the file is closed, and then its folder is unlocked.
     engine: Engine,
-    _folder: Option<Folder>,
+    volume: Box<dyn Volume>,
 }
 
 /// What [`Store::inspect`] finds in a folder.
@@ -59,9 +60,22 @@ impl Store {
         secret: Option<&Secret>,
     ) -> Result<Self, Error> {
         let setup = Setup::of(parameters, secret)?;
-        let folder = Folder::lock(folder)?;
-        let file = folder.database(|empty| setup.create(empty).map(drop))?;
-        Ok(Self::on(setup.open(file)?, parameters, Some(folder)))
+        Self::in_volume(Folder::lock(folder)?, setup, parameters)
+    }
+
+    fn in_volume(
+        volume: impl Volume,
+        setup: Setup<'_>,
+        parameters: &Parameters,
+    ) -> Result<Self, Error> {
+        if volume.current()?.is_none() {
+            setup.create(volume.create_next()?)?;
+            volume.rename_next()?;
+        }
+        volume.remove_next()?;
+        volume.sync_names()?;
+        let file = volume.current()?.ok_or_else(|| Error::corrupt("its file has gone"))?;
+        Ok(Self::on(setup.open(file)?, parameters, volume))
     }
 
     /// Opens the store in `storage`, or creates one if that is empty. Nothing else may be using it.
@@ -75,14 +89,13 @@ impl Store {
             0 => setup.create(storage)?,
             _ => setup.open(storage)?,
         };
-        Ok(Self::on(engine, parameters, None))
+        Ok(Self::on(engine, parameters, Temporary::default()))
     }
 
     /// An empty store in the system's temporary folder. Its file has no name, so nothing is left
     /// there however the process ends, and it is never synced.
     pub fn temporary(parameters: &Parameters, secret: Option<&Secret>) -> Result<Self, Error> {
-        let file = tempfile::tempfile().map_err(naming(&env::temp_dir()))?;
-        Self::in_storage(Nameless(file), parameters, secret)
+        Self::in_volume(Temporary::default(), Setup::of(parameters, secret)?, parameters)
     }
 
     /// Finds what [`open`](Self::open) would, or why it would fail, and changes nothing. It needs
@@ -100,9 +113,9 @@ impl Store {
         }
     }
 
-    fn on(engine: Engine, parameters: &Parameters, folder: Option<Folder>) -> Self {
+    fn on(engine: Engine, parameters: &Parameters, volume: impl Volume) -> Self {
         let (parameters, computing) = (parameters.clone(), Mutex::new(()));
-        Self { parameters, computing, slice_edits: SLICE_EDITS, engine, _folder: folder }
+        Self { parameters, computing, slice_edits: SLICE_EDITS, engine, volume: Box::new(volume) }
     }
 
     /// Sets the most edits that a digest works on at once, which bounds its memory.
@@ -121,6 +134,38 @@ impl Store {
             Engine::Rsa(rsa) => rsa.tip(),
             Engine::Ordered(ordered) => ordered.tip(),
         }
+    }
+
+    /// The lowest height that the store can speak of: 1, or that of the snapshot that it started from.
+    pub fn start(&self) -> Result<u64, Error> {
+        match &self.engine {
+            Engine::Rsa(_) => Ok(1),
+            Engine::Ordered(ordered) => ordered.start(),
+        }
+    }
+
+    /// Starts an empty store on the ordered scheme from a snapshot, and returns the digest there.
+    ///
+    /// The facts include members and policies. They may come in any order, though sorted runs are
+    /// fastest, and of two at one address the later counts. Memory does not grow with their number.
+    /// After an error, even from the last item, or a crash, the store is still empty.
+    pub fn import<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+        &self,
+        start: &Start,
+        facts: impl IntoIterator<Item = Result<(Address, Fact), E>>,
+    ) -> Result<Hash, Error> {
+        let Engine::Ordered(ordered) = &self.engine else {
+            return Err(Error::CannotImport("only the scheme ordered-sha256 can"));
+        };
+        if self.parameters.transactions() {
+            return Err(Error::CannotImport("the parameters commit transactions, which it lacks"));
+        }
+        if !(1..u64::MAX / 2).contains(&start.height) {
+            return Err(Error::CannotImport("no ledger has its height"));
+        }
+        let _turn = self.computing.lock().unwrap_or_else(PoisonError::into_inner);
+        let facts = facts.into_iter().map(|item| item.map_err(|cause| Error::Source(cause.into())));
+        ordered.import(&*self.volume, &self.parameters, start, facts)
     }
 
     /// Adds the blocks that follow the [tip](Self::tip): all of them or, on an error, none.

@@ -6,10 +6,13 @@ use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::error::{Error, Result};
+use super::storage::Storage;
+use super::volume::Volume;
+use crate::error::{Error, Result, naming};
 
 const LOCK: &str = "store.lock";
 const DATABASE: &str = "store.db";
@@ -45,21 +48,7 @@ impl Folder {
         Ok(Self { path: path.to_owned(), _lock: lock })
     }
 
-    /// Opens the database's file. A new one gets its name only once `initialise` has filled and
-    /// synced it, so a crash never leaves half a store.
-    pub(crate) fn database(&self, initialise: impl FnOnce(File) -> Result<()>) -> Result<File> {
-        let path = self.path.join(DATABASE);
-        if is_missing(&path).map_err(naming(&path))? {
-            let unfinished = self.path.join(UNFINISHED);
-            initialise(create_private(&unfinished)?)?;
-            fs::rename(&unfinished, &path).map_err(naming(&path))?;
-        }
-        // Every time, since the process that made the store may have been killed just here.
-        sync_names(&self.path, sync_folder)?;
-        open(&path)
-    }
-
-    /// Fails where [`lock`](Self::lock) or [`database`](Self::database) would, but creates nothing.
+    /// Fails where [`lock`](Self::lock) or making a store would, but creates nothing.
     pub(crate) fn look(path: &Path) -> Result<Contents> {
         let path = or_current(path);
         let lock_path = path.join(LOCK);
@@ -76,6 +65,37 @@ impl Folder {
         open_existing(&path.join(UNFINISHED))?;
         check_writable(nearest)?;
         Ok(Contents::Nothing)
+    }
+}
+
+impl Volume for Folder {
+    fn current(&self) -> Result<Option<Arc<dyn Storage>>> {
+        Ok(open_existing(&self.path.join(DATABASE))?.map(|file| Arc::new(file) as _))
+    }
+
+    fn create_next(&self) -> Result<Arc<dyn Storage>> {
+        Ok(Arc::new(create_private(&self.path.join(UNFINISHED))?))
+    }
+
+    fn remove_next(&self) -> Result<()> {
+        let path = self.path.join(UNFINISHED);
+        match fs::remove_file(&path) {
+            Err(cause) if cause.kind() != ErrorKind::NotFound => Err(naming(&path)(cause)),
+            _ => Ok(()),
+        }
+    }
+
+    fn rename_next(&self) -> Result<()> {
+        let path = self.path.join(DATABASE);
+        fs::rename(self.path.join(UNFINISHED), &path).map_err(naming(&path))
+    }
+
+    fn sync_names(&self) -> Result<()> {
+        sync_names(&self.path, sync_folder)
+    }
+
+    fn scratch(&self) -> Result<File> {
+        tempfile::tempfile_in(&self.path).map_err(naming(&self.path))
     }
 }
 
@@ -199,10 +219,6 @@ fn create_private(path: &Path) -> Result<File> {
     options.open(path).map_err(naming(path))
 }
 
-pub(crate) fn naming(path: &Path) -> impl FnOnce(io::Error) -> Error {
-    move |cause| Error::File { path: path.to_owned(), cause }
-}
-
 #[cfg(test)]
 mod tests {
     use tempfile::TempDir;
@@ -227,7 +243,8 @@ mod tests {
     #[test]
     fn opening_waits_for_a_look_to_end() {
         let folder = TempDir::new().unwrap();
-        Folder::lock(folder.path()).unwrap().database(|_| Ok(())).unwrap();
+        drop(Folder::lock(folder.path()).unwrap());
+        fs::write(folder.path().join(DATABASE), "").unwrap();
         let look = Folder::look(folder.path()).unwrap();
         thread::scope(|scope| {
             let opening = scope.spawn(|| Folder::lock(folder.path()));

@@ -6,10 +6,12 @@ mod overlay;
 mod pages;
 mod records;
 mod storage;
+mod volume;
 
 pub(crate) use database::{Database, Flush, SYNC_INTERVAL};
-pub(crate) use folder::{Contents, Folder, naming};
+pub(crate) use folder::{Contents, Folder};
 pub(crate) use overlay::Overlay;
 pub(crate) use records::{META, RawHash, Record, Records, decode, encode};
-pub(crate) use storage::Nameless;
 pub use storage::Storage;
+pub(crate) use volume::Temporary;
+pub use volume::Volume;

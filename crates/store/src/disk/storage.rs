@@ -4,6 +4,7 @@ use std::fmt::Debug;
 use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
+use std::sync::Arc;
 
 /// What a store needs of a file.
 ///
@@ -49,6 +50,27 @@ impl Storage for File {
 
     fn as_file(&self) -> Option<&File> {
         Some(self)
+    }
+}
+
+impl Storage for Arc<dyn Storage> {
+    fn size(&self) -> io::Result<u64> {
+        (**self).size()
+    }
+    fn resize(&self, size: u64) -> io::Result<()> {
+        (**self).resize(size)
+    }
+    fn read(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
+        (**self).read(offset, out)
+    }
+    fn write(&self, offset: u64, data: &[u8]) -> io::Result<()> {
+        (**self).write(offset, data)
+    }
+    fn sync(&self) -> io::Result<()> {
+        (**self).sync()
+    }
+    fn as_file(&self) -> Option<&File> {
+        (**self).as_file()
     }
 }
 

@@ -44,7 +44,7 @@ impl Log {
         Ok(Self::on(Snapshot::new(Arc::new(storage), head, None)))
     }
 
-    fn on(snapshot: Snapshot) -> Self {
+    pub(super) fn on(snapshot: Snapshot) -> Self {
         let writer =
             Writer { buffer: Vec::new(), synced: snapshot.head, synced_at: Instant::now() };
         Self { latest: snapshot.into(), writer: writer.into(), stopped: false.into() }
@@ -76,11 +76,24 @@ impl Log {
             return Err(Error::Io(ErrorKind::FileTooLarge.into()));
         }
         if let Err(cause) = writer.save(&before, head, flush) {
-            self.stopped.store(true, Ordering::Relaxed);
+            self.stop();
             return Err(Error::Io(cause));
         }
         *locked(&self.latest) = Snapshot::new(before.storage, head, before.mapping.as_ref());
         Ok(outcome)
+    }
+
+    /// Carries on in another log, which `next` must have synced. Readers keep the one that they have.
+    pub(super) fn switch(&self, next: impl FnOnce(&Snapshot) -> Result<Snapshot>) -> Result<()> {
+        let writer = &mut *locked(&self.writer);
+        let next = next(&self.read()?)?;
+        (writer.synced, writer.synced_at) = (next.head, Instant::now());
+        *locked(&self.latest) = next;
+        Ok(())
+    }
+
+    pub(super) fn stop(&self) {
+        self.stopped.store(true, Ordering::Relaxed);
     }
 }
 
@@ -132,6 +145,13 @@ impl Draft<'_> {
         let (offset, start) = (self.end(), self.new.len());
         self.new.resize(start + length, 0);
         Room { offset, bytes: &mut self.new[start..] }
+    }
+
+    /// Adds records that are ready, and returns the offset of the first.
+    pub(crate) fn extend(&mut self, records: &[u8]) -> u64 {
+        let offset = self.end();
+        self.new.extend_from_slice(records);
+        offset
     }
 
     /// Adds a record of all that `fill` appends, after its length.

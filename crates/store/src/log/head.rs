@@ -26,6 +26,10 @@ pub(crate) struct Roots {
     pub(crate) expiries: Option<Link>,
     /// What the next block needs to know of the ledger's settings.
     pub(crate) settings: Option<Link>,
+    /// The height of the snapshot that the store started from, or 0.
+    pub(crate) start: u64,
+    /// The height of the view from which every later block is kept.
+    pub(crate) oldest: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +73,8 @@ impl Head {
             views: fields.optional_link()?,
             expiries: fields.optional_link()?,
             settings: fields.optional_link()?,
+            start: fields.u64()?,
+            oldest: fields.u64()?,
         };
         Ok(Self { end, roots })
     }
@@ -78,11 +84,13 @@ impl Head {
     }
 
     fn in_format(self, format: u32) -> Vec<u8> {
-        let Roots { parameters, tip, headers, views, expiries, settings } = self.roots;
+        let Roots { parameters, tip, headers, views, expiries, settings, start, oldest } =
+            self.roots;
         let links = [parameters, tip, headers, views, expiries, settings].map(Link::bytes_of);
         let mut sector =
             [&MAGIC[..], &format.to_le_bytes(), &self.end.to_le_bytes(), links.as_flattened()]
                 .concat();
+        sector.extend([start, oldest].map(u64::to_le_bytes).as_flattened());
         sector.resize(CHECKED_BYTES, 0);
         sector.extend(checksum(&sector).to_le_bytes());
         sector

@@ -76,12 +76,16 @@ impl Node {
         Ok(None)
     }
 
-    fn insert(mut self, draft: &mut Draft<'_>, key: u64, value: Link) -> Result<Link> {
-        let slot = self.slot(key);
-        self.slots[slot] = Some(match self.level {
-            0 => value,
-            _ => self.child(draft, slot)?.insert(draft, key, value)?,
-        });
+    fn insert(mut self, draft: &mut Draft<'_>, sorted: &[(u64, Link)]) -> Result<Link> {
+        let shift = self.shift();
+        for run in sorted.chunk_by(|(one, _), (other, _)| one >> shift == other >> shift) {
+            let (key, value) = run[run.len() - 1];
+            let slot = self.slot(key);
+            self.slots[slot] = Some(match self.level {
+                0 => value,
+                _ => self.child(draft, slot)?.insert(draft, run)?,
+            });
+        }
         self.write(draft)
     }
 }
@@ -101,20 +105,20 @@ pub(crate) fn at_or_below(
     root.at_or_below(source, key.min(root.last_key()))
 }
 
-/// The root of an index that also holds this entry.
+/// The root of an index that also holds these entries, which are sorted by key.
 pub(crate) fn insert(
     draft: &mut Draft<'_>,
     root: Option<Link>,
-    key: u64,
-    value: Link,
-) -> Result<Link> {
+    sorted: &[(u64, Link)],
+) -> Result<Option<Link>> {
+    let Some(&(highest, _)) = sorted.last() else { return Ok(root) };
     let mut node = root.map_or(Ok(Node::default()), |root| Node::read(draft, root))?;
-    while key > node.last_key() {
+    while highest > node.last_key() {
         let mut above = Node { level: node.level + 1, ..Node::default() };
         above.slots[0] = root.map(|_| node.write(draft)).transpose()?;
         node = above;
     }
-    node.insert(draft, key, value)
+    node.insert(draft, sorted).map(Some)
 }
 
 #[cfg(test)]
@@ -132,7 +136,7 @@ mod tests {
         let check = |draft: &mut Draft<'_>| {
             for (step, key) in keys.into_iter().enumerate() {
                 let value = draft.room(1).fill(1, |record| record.fill(step as u8));
-                root = Some(insert(draft, root, key, value)?);
+                root = insert(draft, root, &[(key, value)])?;
                 model.insert(key, value);
                 for probe in
                     keys.map(|key| [key.wrapping_sub(1), key, key.wrapping_add(1)]).concat()

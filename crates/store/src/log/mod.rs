@@ -10,9 +10,11 @@ mod link;
 mod mapping;
 mod room;
 mod snapshot;
+mod successor;
 
 pub(crate) use self::file::{Draft, Log};
-pub(crate) use self::head::is_log;
+pub(crate) use self::head::{Roots, is_log};
 pub(crate) use self::link::{Fields, Link};
 pub(crate) use self::room::Room;
 pub(crate) use self::snapshot::{LENGTH_BYTES, Snapshot, Source};
+pub(crate) use self::successor::Successor;

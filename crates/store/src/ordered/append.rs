@@ -104,9 +104,8 @@ impl Writer<'_> {
         match address {
             _ if action == Action::Delete => {}
             // The lifetime in force at a write is the one that counts. Fabric never changes one.
-            Address::Private { namespace, collection, .. } => {
-                let lifetime = self.settings.lifetime(namespace, collection);
-                if let Some(due) = lifetime.and_then(|blocks| blocks.checked_add(block + 1)) {
+            Address::Private { .. } => {
+                if let Some(due) = self.settings.due(address, block) {
                     self.expiries.add(due, version(block, tx), address)?;
                 }
             }

@@ -24,16 +24,17 @@ impl NewExpiries {
     }
 
     pub(super) fn finish(&mut self, draft: &mut Draft<'_>) -> Result<()> {
+        let mut lists = Vec::new();
         for (due, list) in mem::take(&mut self.0) {
-            let root = draft.roots.expiries;
-            let earlier = index::get(draft, root, due)?;
+            let earlier = index::get(draft, draft.roots.expiries, due)?;
             let link = draft.push(|out| {
                 out.extend(Link::bytes_of(earlier));
                 out.extend(list);
                 Ok(())
             })?;
-            draft.roots.expiries = Some(index::insert(draft, root, due, link)?);
+            lists.push((due, link));
         }
+        draft.roots.expiries = index::insert(draft, draft.roots.expiries, &lists)?;
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use porthole_proof::Hash;
 
 use crate::error::{Error, Result};
-use crate::log::{Draft, Fields, Link, Source, index};
+use crate::log::{Draft, Fields, Link, Roots, Source, index};
 
 /// Each header links to the one before, and one in so many is in the index.
 const INDEXED_EVERY: u64 = 64;
@@ -46,7 +46,7 @@ impl Header {
         draft.roots.tip = Some(link);
         if self.height.is_multiple_of(INDEXED_EVERY) {
             let key = self.height / INDEXED_EVERY;
-            draft.roots.headers = Some(index::insert(draft, draft.roots.headers, key, link)?);
+            draft.roots.headers = index::insert(draft, draft.roots.headers, &[(key, link)])?;
         }
         Ok(())
     }
@@ -69,7 +69,10 @@ pub(super) fn at(source: &impl Source, height: u64) -> Result<Header> {
 
 /// The headers from `height` up to the next that is indexed, or to the tip. There is at least one.
 pub(super) fn run_from(source: &impl Source, height: u64) -> Result<Vec<Header>> {
+    let Roots { start, oldest, .. } = *source.roots();
     let tip = match tip(source)? {
+        _ if (1..start).contains(&height) => return Err(Error::BeforeStart { height, start }),
+        _ if (1..oldest).contains(&height) => return Err(Error::Forgotten { height, oldest }),
         Some(tip) if (1..=tip.height).contains(&height) => tip,
         tip => return Err(Error::NoSuchHeight { height, tip: tip.map_or(0, |tip| tip.height) }),
     };

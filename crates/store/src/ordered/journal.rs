@@ -31,6 +31,15 @@ pub(super) struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
+    /// Adds an entry's record to `out`.
+    pub(super) fn push(out: &mut Vec<u8>, address: &Address, value: &[u8]) -> Result<()> {
+        Draft::sized(out, |entry| {
+            scheme::push_address(entry, address)?;
+            entry.extend_from_slice(value);
+            Ok(())
+        })
+    }
+
     pub(super) fn parse(record: &'a [u8]) -> Result<Self> {
         let mut fields = Fields(record);
         Ok(Self { address: fields.sized()?, value: fields.0 })
@@ -63,11 +72,7 @@ impl NewWrites {
         self.count += 1;
         self.bytes.push(action as u8);
         self.bytes.extend(tx.to_le_bytes());
-        Draft::sized(&mut self.bytes, |entry| {
-            scheme::push_address(entry, address)?;
-            entry.extend_from_slice(value);
-            Ok(())
-        })
+        Entry::push(&mut self.bytes, address, value)
     }
 
     /// Moves the writes to the log. Returns their record, if there are any, and their number.

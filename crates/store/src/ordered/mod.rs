@@ -11,6 +11,7 @@ mod edits;
 mod expiries;
 mod facts;
 mod headers;
+mod import;
 mod journal;
 mod leaves;
 mod merge;
@@ -32,10 +33,11 @@ use porthole_proof::{Address, Evidence, Fact, Hash, Parameters, Query, Secret};
 use self::digest::Replay;
 use self::prove::StoredTree;
 use self::views::View;
-use crate::disk::{Flush, Storage};
+use crate::disk::{Flush, Storage, Volume};
 use crate::error::{Error, Result};
 use crate::identity;
-use crate::log::{Log, Snapshot, Source};
+use crate::log::{Draft, Log, Snapshot, Source, Successor};
+use crate::start::Start;
 
 pub(crate) struct Engine {
     log: Log,
@@ -46,14 +48,19 @@ pub(crate) struct Engine {
 pub(crate) fn create(empty: impl Storage, parameters: &Parameters, secret: &Secret) -> Result<Log> {
     let log = Log::create(empty);
     log.write(Flush::Now, |draft| {
-        draft.roots.parameters = Some(draft.push(|out| {
-            out.extend(identity::written(parameters).as_bytes());
-            Ok(())
-        })?);
+        push_parameters(draft, parameters)?;
         let root = scheme::push_first_tree(draft, secret);
         View { height: 0, digest: Hash::default(), block_hash: Hash::default(), root }.push(draft)
     })?;
     Ok(log)
+}
+
+fn push_parameters(draft: &mut Draft<'_>, parameters: &Parameters) -> Result<()> {
+    draft.roots.parameters = Some(draft.push(|out| {
+        out.extend(identity::written(parameters).as_bytes());
+        Ok(())
+    })?);
+    Ok(())
 }
 
 /// Refuses a store that was made with other parameters.
@@ -80,6 +87,26 @@ impl Engine {
 
     pub(crate) fn append(&self, parameters: &Parameters, blocks: &[Block]) -> Result<()> {
         self.log.write(Flush::Later, |draft| append::append(draft, parameters, blocks))
+    }
+
+    pub(crate) fn start(&self) -> Result<u64> {
+        Ok(self.log.read()?.roots().start.max(1))
+    }
+
+    pub(crate) fn import(
+        &self,
+        volume: &dyn Volume,
+        parameters: &Parameters,
+        start: &Start,
+        facts: impl Iterator<Item = Result<(Address, Fact)>>,
+    ) -> Result<Hash> {
+        let check_empty = |log: &Snapshot| log.roots().tip.map_or(Ok(()), |_| Err(Error::NotEmpty));
+        check_empty(&self.log.read()?)?;
+        let next = Successor::begin(volume)?;
+        next.log.write(Flush::Later, |draft| push_parameters(draft, parameters))?;
+        let digest = import::import(&next.log, parameters, &self.secret, start, facts)?;
+        next.replace(&self.log, |last, _| check_empty(last))?;
+        Ok(digest)
     }
 
     /// Only one call may run at a time.
@@ -127,6 +154,10 @@ impl Engine {
 
     fn view(&self, height: u64) -> Result<(Snapshot, View)> {
         let snapshot = self.log.read()?;
+        let start = snapshot.roots().start;
+        if (1..start).contains(&height) {
+            return Err(Error::BeforeStart { height, start });
+        }
         let view = views::at(&snapshot, height)?.ok_or(Error::NoDigest { height })?;
         Ok((snapshot, view))
     }

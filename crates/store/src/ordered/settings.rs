@@ -52,9 +52,11 @@ impl Settings {
         Ok(())
     }
 
-    /// `None` if the collection's entries live for ever.
-    pub(super) fn lifetime(&self, namespace: &str, collection: &str) -> Option<u64> {
-        self.lifetimes.get(namespace)?.get(collection).copied().filter(|blocks| *blocks != 0)
+    /// The block that removes what `block` writes at `address`, unless that lives for ever.
+    pub(super) fn due(&self, address: &Address, block: u64) -> Option<u64> {
+        let Address::Private { namespace, collection, .. } = address else { return None };
+        let lifetime = self.lifetimes.get(namespace)?.get(collection)?;
+        lifetime.checked_add(block + 1).filter(|_| *lifetime != 0)
     }
 
     pub(super) fn set_lifetime(&mut self, namespace: &str, collection: &str, blocks: u64) {

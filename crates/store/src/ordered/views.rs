@@ -22,12 +22,15 @@ impl View {
             out.extend(self.root.to_bytes());
             Ok(())
         })?;
-        draft.roots.views = Some(index::insert(draft, draft.roots.views, self.height, link)?);
+        draft.roots.views = index::insert(draft, draft.roots.views, &[(self.height, link)])?;
         Ok(())
     }
 }
 
 pub(super) fn at(source: &impl Source, height: u64) -> Result<Option<View>> {
+    if height < source.roots().start {
+        return Ok(None);
+    }
     Ok(Some(at_or_below(source, height)?).filter(|view| view.height == height && height > 0))
 }
 

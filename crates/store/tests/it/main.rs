@@ -8,6 +8,7 @@ mod crashes;
 mod damage;
 mod deep_trees;
 mod durability;
+mod imports;
 mod inspection;
 mod ledgers;
 mod model;
