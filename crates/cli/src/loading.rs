@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 use std::{env, panic, thread};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use porthole_ledger::Files;
 use porthole_proof::Scheme;
@@ -19,7 +19,7 @@ const ORDERED_BATCH_BYTES: u64 = 64 << 10;
 /// With no digests asked for on the way, one is still computed after so many writes.
 const WRITES_AHEAD: u64 = 1 << 15;
 
-/// Stores the first `height` blocks, or all, and returns their number. Meanwhile it makes a start on
+/// Stores blocks up to `height`, or all, and returns the height reached. Meanwhile it makes a start on
 /// the digests at the multiples of `every`, or else on the last.
 pub(crate) fn load(
     files: Files,
@@ -53,7 +53,7 @@ fn append(
     stored: impl Fn(u64),
 ) -> Result<u64> {
     let bar = progress_bar("reading blocks", files.progress().1)?;
-    let (mut batch, mut stored_bytes, mut count) = (Vec::new(), 0, 0);
+    let (mut batch, mut stored_bytes, mut count) = (Vec::new(), 0, store.tip()?.0);
     while Some(count) != height
         && let Some(block) = files.next()
     {
@@ -68,9 +68,6 @@ fn append(
         }
     }
     store.append(&batch).map_err(explain)?;
-    if let Some(height) = height.filter(|&height| height > count) {
-        bail!("there is no height {height}: the ledger has {count} blocks");
-    }
     Ok(count)
 }
 
@@ -81,12 +78,12 @@ fn digest_ahead(
     every: Option<NonZero<u64>>,
     all_read: &AtomicBool,
 ) -> Result<(), Error> {
-    let (mut height, mut writes) = (0_u64, 0);
+    let (mut height, mut writes) = (store.start()? - 1, 0);
     let goes_on = || !all_read.load(Ordering::Relaxed);
     for tip in tips.iter().take_while(|_| goes_on()) {
         if let Some(every) = every {
-            while tip - height >= every.get() && goes_on() {
-                height += every.get();
+            while next_multiple(height, every) <= tip && goes_on() {
+                height = next_multiple(height, every);
                 store.digest(height)?;
             }
         } else if store.total_edits(tip)? - writes >= WRITES_AHEAD {
@@ -95,6 +92,11 @@ fn digest_ahead(
         }
     }
     Ok(())
+}
+
+/// The lowest multiple of `every` above `height`.
+pub(crate) fn next_multiple(height: u64, every: NonZero<u64>) -> u64 {
+    (height - height % every).saturating_add(every.get())
 }
 
 /// Adds what the user can do. No file can be seen where a temporary store is, so it names the folder.
@@ -115,4 +117,11 @@ pub(crate) fn progress_bar(task: &'static str, length: u64) -> Result<ProgressBa
     let bar = ProgressBar::new(length).with_style(style).with_message(task);
     bar.enable_steady_tick(Duration::from_millis(200));
     Ok(bar.with_finish(ProgressFinish::AndClear))
+}
+
+/// A [`progress_bar`] that is told the share of its task that is done.
+pub(crate) fn share_bar(task: &'static str) -> Result<impl FnMut(f64)> {
+    const STEPS: u64 = 10_000;
+    let bar = progress_bar(task, STEPS)?;
+    Ok(move |share: f64| bar.set_position((share * STEPS as f64) as u64))
 }

@@ -29,7 +29,8 @@ pub(crate) enum Defect {
     Number(u64),
     #[error(
         "it is missing, and the first block is {0}; the state cannot be rebuilt from part of a \
-         ledger, so take the blocks from a peer that joined at block 0, not from a snapshot"
+         ledger, so take the blocks from a peer that joined at block 0, not from a snapshot. On \
+         the ordered scheme, you can instead start from that snapshot"
     )]
     LateStart(u64),
     #[error(

@@ -67,3 +67,15 @@ impl Error {
 pub(crate) fn shown(path: &Path) -> String {
     printable(&path.to_string_lossy())
 }
+
+pub(crate) fn check_ledger(
+    expected: &LedgerId,
+    found: &LedgerId,
+    origin: &str,
+) -> Result<(), Error> {
+    if expected == found {
+        return Ok(());
+    }
+    let (expected, found) = (Box::new(expected.clone()), Box::new(found.clone()));
+    Err(Error::OtherLedger { origin: origin.to_owned(), expected, found })
+}

@@ -2,7 +2,8 @@
 //!
 //! Every block is checked against the one before and reduced to its effect on facts. [`Files`]
 //! reads a ledger from disk once. With the `follow` feature, `Source` follows a peer, or files as
-//! they grow. `docs/facts.md` specifies what each fact holds.
+//! they grow. [`Snapshot`] reads a peer's state after one block. `docs/facts.md` specifies what each
+//! fact holds.
 //!
 //! ```no_run
 //! # fn main() -> Result<(), porthole_ledger::Error> {
@@ -25,6 +26,7 @@ mod follow;
 pub mod fuzzing;
 mod json_lines;
 mod position;
+mod snapshot;
 
 pub use block::{Block, Change, Transaction};
 pub use error::Error;
@@ -32,3 +34,4 @@ pub use files::Files;
 #[cfg(feature = "follow")]
 pub use follow::{Follower, Probe, Source, SourceConfig, Status, Tip};
 pub use position::Position;
+pub use snapshot::{CheckedSnapshot, Snapshot};

@@ -23,6 +23,12 @@ impl Recording {
         Self::unpack("edge")
     }
 
+    /// 19 blocks, the snapshots after blocks 12 and 18, and the block store of a peer that joined
+    /// from the first.
+    pub fn snapshot() -> Self {
+        Self::unpack("snapshot")
+    }
+
     fn unpack(name: &'static str) -> Self {
         let archive = format!("{}/../../fixtures/{name}.tar.gz", env!("CARGO_MANIFEST_DIR"));
         let archive = File::open(archive).expect("the checkout's fixtures");

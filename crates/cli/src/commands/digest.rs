@@ -7,14 +7,14 @@ use clap::Args;
 use porthole_proof::Hash;
 use serde::Serialize;
 
-use crate::ledger_files::Ledger;
-use crate::loading::{explain, progress_bar};
+use crate::fact_source::FactSource;
+use crate::loading::{explain, next_multiple, progress_bar};
 use crate::output;
 
 #[derive(Args)]
 pub(crate) struct Digest {
     #[command(flatten)]
-    ledger: Ledger,
+    source: FactSource,
     /// Stop after this many blocks [default: all]
     #[arg(long, value_name = "H")]
     height: Option<NonZero<u64>>,
@@ -34,12 +34,12 @@ struct Line {
 
 impl Digest {
     pub(super) fn run(self) -> Result<()> {
-        let (store, last) = self.ledger.load(self.height, self.every)?;
+        let (store, last) = self.source.load(self.height, self.every)?;
         // Heights would mislead, since one block may hold most of the writes.
         let bar = progress_bar("computing digests", store.total_edits(last)?)?;
-        let mut height = 0;
+        let mut height = store.start()? - 1;
         while height < last && !output::reader_left() {
-            height = self.every.map_or(last, |every| height.saturating_add(every.get()).min(last));
+            height = self.every.map_or(last, |every| next_multiple(height, every).min(last));
             let (done, goal) = (bar.position(), store.total_edits(height)?);
             let show = |share: f64| {
                 bar.set_position(done + ((goal - done) as f64 * share) as u64);

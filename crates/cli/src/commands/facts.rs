@@ -8,14 +8,14 @@ use porthole_proof::{Address, Fact};
 use porthole_store::Error;
 
 use crate::fact_json::FactJson;
-use crate::ledger_files::Ledger;
+use crate::fact_source::FactSource;
 use crate::loading::explain;
 use crate::output;
 
 #[derive(Args)]
 pub(crate) struct Facts {
     #[command(flatten)]
-    ledger: Ledger,
+    source: FactSource,
     /// Stop after this many blocks [default: all]
     #[arg(long, value_name = "H")]
     height: Option<NonZero<u64>>,
@@ -23,7 +23,7 @@ pub(crate) struct Facts {
 
 impl Facts {
     pub(super) fn run(self) -> Result<()> {
-        let (store, height) = self.ledger.load(self.height, None)?;
+        let (store, height) = self.source.load(self.height, None)?;
         let mut listed = Ok(());
         output::stream(|out| {
             let print = |address: &Address, fact: &Fact| {

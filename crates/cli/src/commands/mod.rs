@@ -77,9 +77,9 @@ pub(crate) enum Command {
     /// Make, share and check the members' secret, for the ordered scheme
     #[command(subcommand)]
     Secret(secret::SecretCommand),
-    /// Compute a ledger's digests from its files
+    /// Compute a ledger's digests from its files or a peer's snapshot
     Digest(digest::Digest),
-    /// List a ledger's facts from its files, as JSON Lines sorted by kind and then address
+    /// List a ledger's facts, from the same sources as `digest`, as JSON Lines sorted by kind and then address
     Facts(facts::Facts),
     /// Print the [parameters] table for a ledger, to put in a committee file
     Parameters(crate::ledger_files::Ledger),

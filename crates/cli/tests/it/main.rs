@@ -30,6 +30,7 @@ mod manual;
 mod manual_chain;
 mod offline;
 mod offline_ordered;
+mod offline_snapshot;
 mod operating;
 mod origins;
 mod peers;

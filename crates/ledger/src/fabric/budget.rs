@@ -35,10 +35,10 @@ const _: () = {
 
 /// A block states a namespace once, but each of its writes gets a copy. Without a bound, a block
 /// of one megabyte could fill any memory.
-pub(super) struct Budget(usize);
+pub(crate) struct Budget(usize);
 
 impl Budget {
-    pub(super) fn for_block_of(bytes: usize) -> Self {
+    pub(crate) fn for_block_of(bytes: usize) -> Self {
         Self(bytes.saturating_mul(PER_BLOCK_BYTE).saturating_add(BASE))
     }
 

@@ -20,6 +20,18 @@ impl Chain {
         Self { channel, position }
     }
 
+    /// `position` in `ledger`, whose channel the later blocks must name.
+    pub(crate) fn of(ledger: &LedgerId, position: Position) -> Self {
+        match &ledger.kind {
+            LedgerKind::Fabric(channel) => Self::resume(channel.clone(), position),
+            _ => Self::default(),
+        }
+    }
+
+    pub(crate) fn position(&self) -> Position {
+        self.position
+    }
+
     pub(crate) fn next(&self) -> u64 {
         self.position.next()
     }

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use porthole_proof::Address;
-
 use super::budget::Budget;
 use super::fields::{
     collection_config, collection_config_package, state_data, static_collection_config,
@@ -13,12 +11,15 @@ use crate::Change;
 use crate::defect::Defect;
 
 /// The lifetimes that a write sets: none, unless it defines a chaincode's collections.
-pub(super) fn lifetimes(
-    address: &Address,
+pub(crate) fn lifetimes(
+    namespace: &str,
+    key: &[u8],
     value: &[u8],
     budget: &mut Budget,
 ) -> Result<Vec<Change>, Defect> {
-    let Some((chaincode, package)) = definition(address, value) else { return Ok(Vec::new()) };
+    let Some((chaincode, package)) = definition(namespace, key, value) else {
+        return Ok(Vec::new());
+    };
     let mut by_name = BTreeMap::new();
     // A peer commits a definition that it cannot read, and fails only when the collection is used.
     let configs = package.repeated(collection_config_package::CONFIG);
@@ -33,10 +34,13 @@ pub(super) fn lifetimes(
 }
 
 /// The chaincode's name and its `CollectionConfigPackage`.
-fn definition<'a>(address: &'a Address, value: &'a [u8]) -> Option<(&'a str, Message<'a>)> {
-    let Address::State { namespace, key } = address else { return None };
+fn definition<'a>(
+    namespace: &str,
+    key: &'a [u8],
+    value: &'a [u8],
+) -> Option<(&'a str, Message<'a>)> {
     let key = || str::from_utf8(key).ok();
-    match namespace.as_str() {
+    match namespace {
         "_lifecycle" => {
             let name = key()?.strip_prefix("namespaces/fields/")?.strip_suffix("/Collections")?;
             let state_data = Message::parse(value).ok()?;

@@ -29,7 +29,7 @@ struct Member {
 }
 
 /// Decodes a `ConfigEnvelope` into its facts, in address order.
-pub(super) fn facts(
+pub(crate) fn facts(
     config_envelope: &[u8],
     budget: &mut Budget,
 ) -> Result<Vec<(Address, Vec<u8>)>, Defect> {

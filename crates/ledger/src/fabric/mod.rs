@@ -2,8 +2,8 @@
 
 mod budget;
 mod chain;
-mod collections;
-mod config;
+pub(crate) mod collections;
+pub(crate) mod config;
 mod envelope;
 mod fields;
 mod policy_text;
@@ -12,5 +12,7 @@ mod transactions;
 pub(crate) mod wire;
 mod writes;
 
+pub(crate) use budget::Budget;
 pub(crate) use chain::Chain;
 pub(crate) use raw::{BlockHeader, RawBlock};
+pub(crate) use writes::HASH_OF_NOTHING;

@@ -5,6 +5,7 @@ use sha2::{Digest, Sha256};
 
 use super::fields::{block, block_data, block_header, block_metadata};
 use super::wire::{Cursor, Message, Value};
+use crate::Position;
 use crate::defect::Defect;
 
 /// The slot of the block's metadata that holds the validation flags. No other slot is read, since
@@ -58,6 +59,15 @@ impl BlockHeader {
         let (number, data_hash, previous_hash) =
             (cursor.varint()?, cursor.sized()?, cursor.sized()?);
         Self::new(number, previous_hash, data_hash)
+    }
+
+    /// Where this block would be read from.
+    pub(crate) fn position_before(&self) -> Position {
+        Position::at(self.number, self.previous_hash)
+    }
+
+    pub(crate) fn position_after(&self) -> Position {
+        Position::After { number: self.number, hash: self.hash() }
     }
 
     /// SHA-256 of the DER `SEQUENCE { INTEGER number, OCTET STRING previous, OCTET STRING data }`.

@@ -19,7 +19,7 @@ use crate::Change;
 use crate::defect::Defect;
 
 /// A private write of no bytes is a delete, as a public one is.
-static HASH_OF_NOTHING: LazyLock<Hash> = LazyLock::new(|| Hash::of([]));
+pub(crate) static HASH_OF_NOTHING: LazyLock<Hash> = LazyLock::new(|| Hash::of([]));
 
 /// Decodes a `Transaction` into one change for each address that it writes, in address order.
 pub(super) fn changes(transaction: &[u8], budget: &mut Budget) -> Result<Vec<Change>, Defect> {
@@ -179,7 +179,9 @@ impl<'a> Writes<'a, '_> {
             if sum & DELETE != 0 {
                 changes.push(Change::Delete(address));
             } else if sets_value {
-                changes.extend(collections::lifetimes(&address, value, self.budget)?);
+                if let Address::State { namespace, key } = &address {
+                    changes.extend(collections::lifetimes(namespace, key, value, self.budget)?);
+                }
                 changes.push(Change::Put(address, value.to_vec()));
             } else {
                 changes.push(Change::Touch(address));

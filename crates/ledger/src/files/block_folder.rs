@@ -5,13 +5,14 @@ use std::path::Path;
 
 use porthole_proof::LedgerId;
 
-use super::disk::{MAX_BLOCK_BYTES, open_regular};
+use super::disk::{MAX_BLOCK_BYTES, open_regular, read_start};
 use super::folder_index::FolderIndex;
 use super::reader::Reader;
 use crate::defect::Defect;
 use crate::error::shown;
-use crate::fabric::{Chain, RawBlock};
-use crate::{Block, Error};
+use crate::fabric::{BlockHeader, Chain, RawBlock};
+use crate::json_lines::Bookmark;
+use crate::{Block, Error, Position};
 
 pub(super) struct BlockFolder {
     index: FolderIndex,
@@ -76,6 +77,27 @@ impl Reader for BlockFolder {
         self.chain.ledger(genesis)
     }
 
+    fn beginning(&mut self) -> Result<Position, Error> {
+        self.index.refresh(0)?;
+        let first = self.index.first_unread().and_then(|first| self.index.copies(first).next());
+        first.map_or(Ok(Position::Genesis), |path| Ok(header_in(path)?.position_before()))
+    }
+
+    fn skip(
+        &mut self,
+        ledger: &LedgerId,
+        reached: Position,
+        goal: Position,
+        _: &[Bookmark],
+    ) -> Result<Position, Error> {
+        let Position::After { number, .. } = goal else { return Ok(reached) };
+        let (last, bytes) = self.index.pass_over(number);
+        let header = last.as_deref().map(header_in).transpose()?;
+        self.chain = Chain::of(ledger, header.map_or(reached, |header| header.position_after()));
+        self.bytes_read += bytes;
+        Ok(self.chain.position())
+    }
+
     fn progress(&self) -> (u64, u64) {
         (self.bytes_read, self.bytes_read.saturating_add(self.index.unread_bytes()))
     }
@@ -89,4 +111,11 @@ fn read_whole(path: &Path) -> Result<Vec<u8>, Defect> {
     let mut bytes = Vec::with_capacity(length as usize);
     file.take(length).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+fn header_in(path: &Path) -> Result<BlockHeader, Error> {
+    let start = read_start(path).map_err(Defect::Io);
+    start
+        .and_then(|(start, _)| BlockHeader::of_block(&start))
+        .map_err(|defect| defect.at(shown(path)))
 }

@@ -9,10 +9,12 @@ use porthole_proof::LedgerId;
 use super::disk::{MAX_BLOCK_BYTES, list};
 use super::growing::GrowingFile;
 use super::reader::Reader;
+use super::store_headers::{before_file, end_of_snapshot, pass_record};
 use crate::defect::Defect;
 use crate::error::shown;
 use crate::fabric::{Chain, RawBlock, wire};
-use crate::{Block, Error};
+use crate::json_lines::Bookmark;
+use crate::{Block, Error, Position};
 
 pub(super) struct BlockStore {
     file: GrowingFile,
@@ -65,6 +67,40 @@ impl Reader for BlockStore {
 
     fn ledger(&self, genesis: &Block) -> LedgerId {
         self.chain.ledger(genesis)
+    }
+
+    fn beginning(&mut self) -> Result<Position, Error> {
+        let first = &self.file.path;
+        Ok(before_file(first).or_else(|| end_of_snapshot(first)).unwrap_or_default())
+    }
+
+    fn skip(
+        &mut self,
+        ledger: &LedgerId,
+        mut reached: Position,
+        goal: Position,
+        _: &[Bookmark],
+    ) -> Result<Position, Error> {
+        let later = files_after(&self.file.path)?;
+        let holder = later.iter().enumerate().rev().find_map(|(place, (_, path))| {
+            Some((place, path, before_file(path).filter(|before| before.next() <= goal.next())?))
+        });
+        if let Some((place, path, before)) = holder {
+            let passed = later[..place].iter().filter_map(|(_, path)| path.metadata().ok());
+            self.bytes_in_earlier_files =
+                passed.fold(self.file.length, |sum, file| sum.saturating_add(file.len()));
+            (self.file, reached) = (GrowingFile::open(path)?, before);
+        }
+        // Whatever stops this is left for the reading to report.
+        while reached.next() < goal.next()
+            && let bytes_left = self.file.length.saturating_sub(self.file.offset)
+            && let Ok(Some(header)) =
+                self.file.attempt(|input| pass_record(input, reached.next(), bytes_left).map(Some))
+        {
+            reached = header.position_after();
+        }
+        self.chain = Chain::of(ledger, reached);
+        Ok(reached)
     }
 
     fn progress(&self) -> (u64, u64) {

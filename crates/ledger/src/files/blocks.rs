@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use porthole_proof::LedgerId;
+use porthole_proof::{LedgerId, LedgerKind};
 
 use super::form::reader_for;
 use super::reader::Reader;
-use crate::error::shown;
+use crate::error::{check_ledger, shown};
+use crate::json_lines::Bookmark;
 use crate::{Block, Error, Position};
 
 /// The blocks of a ledger on disk, checked and in order. They end at the first error.
@@ -36,13 +37,57 @@ impl Files {
     /// successors) or their folder, or a JSON Lines ledger, and reads block 0. A file's content
     /// says which it is.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::open_at(path, Position::Genesis)
+        Self::from_genesis(reader_for(path)?, shown(path))
     }
 
-    /// Like [`open`](Self::open), but yields only the blocks after `start`. The earlier ones are
-    /// checked on the way, and it is an error if they do not lead to `start`.
-    pub fn open_at(path: &Path, start: Position) -> Result<Self, Error> {
+    /// Yields only the blocks of `ledger` after `start`, and it is an error if the files do not lead
+    /// to `start`. Earlier Fabric blocks are not decoded, and need not be there.
+    pub fn resume(path: &Path, ledger: &LedgerId, start: Position) -> Result<Self, Error> {
+        Self::resume_with(path, ledger, start, &[])
+    }
+
+    pub(crate) fn resume_with(
+        path: &Path,
+        ledger: &LedgerId,
+        start: Position,
+        bookmarks: &[Bookmark],
+    ) -> Result<Self, Error> {
         let (mut reader, origin) = (reader_for(path)?, shown(path));
+        let can_begin_late =
+            start != Position::Genesis && matches!(ledger.kind, LedgerKind::Fabric(_));
+        let mut reached = if can_begin_late { reader.beginning()? } else { Position::Genesis };
+        if reached.next() > start.next() {
+            let (first, wanted) = (reached.next(), start.next());
+            return Err(Error::Incomplete(format!(
+                "{origin}: its first block is {first}, but block {wanted} is needed next"
+            )));
+        }
+        let mut files = match reached {
+            Position::Genesis => Self::from_genesis(reader, origin)?,
+            Position::After { .. } => Self::new(reader, origin, ledger.clone(), None),
+        };
+        check_ledger(ledger, &files.ledger, &files.origin)?;
+        if start != Position::Genesis {
+            reached = files.genesis.take().as_ref().map_or(reached, Position::after);
+            reached = files.reader.skip(ledger, reached, start, bookmarks)?;
+            (files.start, files.height) = (start, reached.next());
+        }
+        if let Some(hash) = reached.last_hash().filter(|_| reached.next() == start.next()) {
+            start.check_last(hash, &files.origin)?;
+        }
+        Ok(files)
+    }
+
+    fn new(
+        reader: Box<dyn Reader>,
+        origin: String,
+        ledger: LedgerId,
+        genesis: Option<Block>,
+    ) -> Self {
+        Self { reader, origin, ledger, genesis, start: Position::Genesis, height: 0, ended: false }
+    }
+
+    fn from_genesis(mut reader: Box<dyn Reader>, origin: String) -> Result<Self, Error> {
         let Some(genesis) = reader.read()? else {
             return Err(Error::Incomplete(format!(
                 "{origin}: it holds no blocks; expected Fabric blocks, a peer's \
@@ -51,7 +96,7 @@ impl Files {
             )));
         };
         let ledger = reader.ledger(&genesis);
-        Ok(Self { reader, origin, ledger, genesis: Some(genesis), start, height: 0, ended: false })
+        Ok(Self::new(reader, origin, ledger, Some(genesis)))
     }
 
     /// Which ledger this is.
@@ -63,6 +108,12 @@ impl Files {
     pub fn progress(&self) -> (u64, u64) {
         let (read, total) = self.reader.progress();
         (read, total.max(read))
+    }
+
+    /// For [`resume_with`](Self::resume_with), at the last block that was read.
+    #[cfg(feature = "follow")]
+    pub(crate) fn bookmark(&self) -> Option<Bookmark> {
+        self.reader.bookmark()
     }
 
     /// Reads at most one block. It can be called again after the end or an error, as files grow.

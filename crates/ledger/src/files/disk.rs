@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Error;
 
-pub(super) const MAX_BLOCK_BYTES: u64 = 256 << 20;
+pub(crate) const MAX_BLOCK_BYTES: u64 = 256 << 20;
 /// Enough for a block's header, which comes first and takes at most 86 bytes.
 pub(super) const START_BYTES: usize = 128;
 
@@ -21,7 +21,7 @@ pub(super) fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
 }
 
 /// Opens a regular file, and gives its length. Opening a pipe could wait for ever.
-pub(super) fn open_regular(path: &Path) -> io::Result<(File, u64)> {
+pub(crate) fn open_regular(path: &Path) -> io::Result<(File, u64)> {
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a regular file"));

@@ -78,6 +78,16 @@ impl FolderIndex {
         self.unread_bytes = self.unread_bytes.saturating_sub(bytes_in(&copies.unwrap_or_default()));
     }
 
+    /// Marks every block up to `number` as read, and returns a file of the last, and their length.
+    pub(super) fn pass_over(&mut self, number: u64) -> (Option<PathBuf>, u64) {
+        let (mut last, before) = (None, self.unread_bytes);
+        while let Some(first) = self.first_unread().filter(|&first| first <= number) {
+            last = self.copies(first).next().map(Path::to_owned);
+            self.mark_read(first);
+        }
+        (last, before - self.unread_bytes)
+    }
+
     pub(super) fn first_unread(&self) -> Option<u64> {
         let firsts = [&self.unread_named, &self.unread_others].map(|unread| unread.keys().next());
         firsts.into_iter().flatten().min().copied()

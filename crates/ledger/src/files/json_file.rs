@@ -7,8 +7,8 @@ use porthole_proof::{LedgerId, LedgerKind};
 use super::growing::GrowingFile;
 use super::reader::Reader;
 use crate::error::shown;
-use crate::json_lines::JsonLines;
-use crate::{Block, Error};
+use crate::json_lines::{Bookmark, JsonLines};
+use crate::{Block, Error, Position};
 
 pub(super) struct JsonFile {
     file: GrowingFile,
@@ -33,6 +33,37 @@ impl Reader for JsonFile {
 
     fn ledger(&self, genesis: &Block) -> LedgerId {
         LedgerId { kind: LedgerKind::JsonLines, genesis_hash: genesis.hash }
+    }
+
+    fn beginning(&mut self) -> Result<Position, Error> {
+        Ok(Position::Genesis)
+    }
+
+    fn skip(
+        &mut self,
+        _: &LedgerId,
+        reached: Position,
+        goal: Position,
+        bookmarks: &[Bookmark],
+    ) -> Result<Position, Error> {
+        let on_the_way = |mark: &&Bookmark| (reached.next()..goal.next()).contains(&mark.block);
+        let Some(&bookmark) = bookmarks.iter().filter(on_the_way).max_by_key(|mark| mark.block)
+        else {
+            return Ok(reached);
+        };
+        let mut position = self.position;
+        // If the text has changed, only decoding can tell whether the blocks have.
+        let Ok(Some(skipped)) = self.file.attempt(|input| position.skip(input, bookmark).map(Some))
+        else {
+            return Ok(reached);
+        };
+        self.position = position;
+        Ok(skipped)
+    }
+
+    #[cfg(feature = "follow")]
+    fn bookmark(&self) -> Option<Bookmark> {
+        self.position.bookmark()
     }
 
     fn progress(&self) -> (u64, u64) {

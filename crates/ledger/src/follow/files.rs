@@ -9,11 +9,11 @@ use tokio::sync::watch;
 
 use super::backoff::Backoff;
 use super::blocking::off_runtime;
+use super::bookmarks::Bookmarks;
 use super::currency::Currency;
-use super::probe::{Probe, check_ledger};
+use super::probe::Probe;
 use super::queue::Queue;
 use super::status::{Fault, Reporter, Status, Tip};
-use crate::error::shown;
 use crate::files::Step;
 use crate::{Error, Files, Position};
 
@@ -21,10 +21,16 @@ const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// A half-written tail is normal. It counts as a fault once it has lasted for this many polls.
 const PATIENT_POLLS: u32 = 10;
 
-pub(super) async fn probe(path: PathBuf) -> Result<Probe, Error> {
+pub(super) async fn probe(
+    path: PathBuf,
+    from: Option<(LedgerId, Position)>,
+) -> Result<Probe, Error> {
     off_runtime(move || {
-        let files = Files::open(&path)?;
-        let mut probe = Probe { ledger: files.ledger().clone(), height: 0 };
+        let (files, height) = match from {
+            Some((ledger, position)) => (Files::resume(&path, &ledger, position)?, position.next()),
+            None => (Files::open(&path)?, 0),
+        };
+        let mut probe = Probe { ledger: files.ledger().clone(), height };
         for block in files {
             match block {
                 Ok(_) => probe.height += 1,
@@ -39,18 +45,19 @@ pub(super) async fn probe(path: PathBuf) -> Result<Probe, Error> {
 
 /// Returns only with the error that ends the following.
 pub(super) async fn follow(
-    path: PathBuf,
-    currency: Currency,
+    (path, currency): (PathBuf, Currency),
+    bookmark_file: Option<PathBuf>,
     ledger: LedgerId,
     position: Position,
     queue: Queue,
     status: watch::Sender<Status>,
 ) -> Error {
     let (reporter, backoff) = (Reporter::new(status), Backoff::new());
-    let mut tail = Tail { path, currency, ledger, position, queue, reporter, backoff };
+    let bookmarks = Bookmarks::load(bookmark_file).await;
+    let mut tail = Tail { path, currency, bookmarks, ledger, position, queue, reporter, backoff };
     loop {
         // The files may be in the middle of being made or replaced.
-        let (cause, message) = match tail.read_from_start().await {
+        let (cause, message) = match tail.read_on().await {
             Err(Error::Unreadable(message)) => (Cause::Unreadable, message),
             Err(Error::Incomplete(message)) => (Cause::Incomplete, message),
             Err(error) => return error,
@@ -70,6 +77,7 @@ enum Cause {
 struct Tail {
     path: PathBuf,
     currency: Currency,
+    bookmarks: Bookmarks,
     ledger: LedgerId,
     position: Position,
     queue: Queue,
@@ -78,11 +86,12 @@ struct Tail {
 }
 
 impl Tail {
-    /// Blocks that were taken before are read again, which shows that they are still the same.
-    async fn read_from_start(&mut self) -> Result<Infallible, Error> {
-        let (path, position) = (self.path.clone(), self.position);
-        let mut files = off_runtime(move || Files::open_at(&path, position)).await?;
-        check_ledger(&self.ledger, files.ledger(), &shown(&self.path))?;
+    /// The hash of the last block that was taken shows whether the files still have the same past.
+    async fn read_on(&mut self) -> Result<Infallible, Error> {
+        let (path, ledger, position) = (self.path.clone(), self.ledger.clone(), self.position);
+        let bookmarks = self.bookmarks.kept.clone();
+        let mut files =
+            off_runtime(move || Files::resume_with(&path, &ledger, position, &bookmarks)).await?;
         let mut incomplete_polls = 0u32;
         loop {
             let mut currency = self.currency.clone();
@@ -97,9 +106,13 @@ impl Tail {
                     self.position = Position::after(&block);
                     self.report_progress(as_of.err());
                     self.queue.push(block).await;
+                    self.bookmarks.note(files.bookmark()).await;
                     continue;
                 }
-                Ok(Step::End) => self.report_end(as_of),
+                Ok(Step::End) => {
+                    self.report_end(as_of);
+                    self.bookmarks.note(files.bookmark()).await;
+                }
                 Err(Error::Incomplete(_)) if incomplete_polls < PATIENT_POLLS => {}
                 Err(Error::Incomplete(message)) => {
                     self.reporter.set_fault(Some(Fault { cause: Cause::Incomplete, message }));

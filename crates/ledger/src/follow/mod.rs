@@ -2,6 +2,7 @@
 
 mod backoff;
 mod blocking;
+mod bookmarks;
 mod config;
 mod currency;
 mod files;

@@ -18,7 +18,10 @@ use crate::{Block, Error, Position};
 
 /// Where an agent's blocks come from: peers, or files.
 #[derive(Clone, Debug)]
-pub struct Source(Origin);
+pub struct Source {
+    origin: Origin,
+    bookmark_file: Option<PathBuf>,
+}
 
 #[derive(Clone, Debug)]
 enum Origin {
@@ -40,21 +43,27 @@ impl Source {
     /// Checks the settings and loads the keys that they name, with paths taken relative to
     /// `config_file`. It does not use the network.
     pub fn new(config: &SourceConfig, config_file: &Path) -> Result<Self, Error> {
-        Ok(Self(match config.blocks_path(config_file)? {
+        let origin = match config.blocks_path(config_file)? {
             Some(path) => Origin::Files(path, config.currency(config_file)?),
             None => Origin::Peers(Arc::new(Network::new(config, config_file)?)),
-        }))
+        };
+        Ok(Self { origin, bookmark_file: None })
+    }
+
+    /// Names a file in which to keep what spares the next start from decoding all of JSON Lines.
+    pub fn with_bookmark_file(self, file: PathBuf) -> Self {
+        Self { bookmark_file: Some(file), ..self }
     }
 
     /// Whether tips can say when the ledger was at their height. Peers can, and so can files with
     /// `current_file` or `assume_current`.
     pub fn knows_currency(&self) -> bool {
-        !matches!(self.0, Origin::Files(_, Currency::Unknown))
+        !matches!(self.origin, Origin::Files(_, Currency::Unknown))
     }
 
     /// When the MSP certificate or the client's TLS certificate expires, whichever is first.
     pub fn certificate_expiry(&self) -> Option<SystemTime> {
-        match &self.0 {
+        match &self.origin {
             Origin::Files(..) => None,
             Origin::Peers(network) => Some(network.certificate_expiry()),
         }
@@ -63,8 +72,19 @@ impl Source {
     /// Looks at the source once. Every question to a peer has a time limit, and one peer that can
     /// serve is enough. Files are read to their end, or to a half-written tail.
     pub async fn probe(&self) -> Result<Probe, Error> {
-        match &self.0 {
-            Origin::Files(path, _) => files::probe(path.clone()).await,
+        match &self.origin {
+            Origin::Files(path, _) => files::probe(path.clone(), None).await,
+            Origin::Peers(network) => peers::probe(network).await,
+        }
+    }
+
+    /// [`probe`](Self::probe), for a caller that has `ledger` up to `position`. Files then need no
+    /// earlier block.
+    pub async fn probe_after(&self, ledger: &LedgerId, position: Position) -> Result<Probe, Error> {
+        match &self.origin {
+            Origin::Files(path, _) => {
+                files::probe(path.clone(), Some((ledger.clone(), position))).await
+            }
             Origin::Peers(network) => peers::probe(network).await,
         }
     }
@@ -80,9 +100,17 @@ impl Source {
         tokio::spawn(async move {
             let (queue, status) = (Queue::new(sender.clone()), status_sender.clone());
             let work = async {
-                match self.0 {
+                match self.origin {
                     Origin::Files(path, currency) => {
-                        files::follow(path, currency, ledger, position, queue, status).await
+                        files::follow(
+                            (path, currency),
+                            self.bookmark_file,
+                            ledger,
+                            position,
+                            queue,
+                            status,
+                        )
+                        .await
                     }
                     Origin::Peers(network) => {
                         peers::follow(network, ledger, position, queue, status).await

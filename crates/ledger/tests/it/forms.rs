@@ -79,7 +79,8 @@ fn reading_starts_at_a_position_that_the_files_lead_to() {
     let trade = Recording::trade();
     for path in ["blocks", "blockfile_000000"].map(|form| trade.path(form)) {
         let all = read(&path).unwrap();
-        let from = |start| Files::open_at(&path, start)?.collect::<Result<Vec<_>, _>>();
+        let ledger = Files::open(&path).unwrap().ledger().clone();
+        let from = |start| Files::resume(&path, &ledger, start)?.collect::<Result<Vec<_>, _>>();
         for last in [0, 20, 47] {
             assert_eq!(from(Position::after(&all[last])).unwrap(), all[last + 1..]);
         }

@@ -10,6 +10,8 @@ mod forms;
 mod json_lines;
 mod model;
 mod recordings;
+mod resuming;
+mod snapshots;
 mod unusual_blocks;
 
 use std::fmt::Display;

@@ -104,7 +104,8 @@ pub(super) enum PeerFault {
     UnknownChannel(String),
     #[error(
         "it joined the channel from a snapshot and does not hold block {0}, without which the \
-         state cannot be rebuilt; add a peer that joined from the genesis block"
+         state cannot be rebuilt; add a peer that joined from the genesis block. On the ordered \
+         scheme, a new store can instead start from a `snapshot`"
     )]
     Snapshot(u64),
     #[error("it is behind, and has not reached height {0}; waiting for it to catch up")]

@@ -11,7 +11,8 @@ use super::network::Network;
 use super::seek::Seek;
 use super::vet;
 use crate::Error;
-use crate::follow::probe::{Probe, check_ledger};
+use crate::error::check_ledger;
+use crate::follow::probe::Probe;
 
 enum Holding {
     Whole(Probe),

@@ -10,9 +10,9 @@ use super::height::{Origin, Top};
 use super::link::Link;
 use super::seek::Seek;
 use crate::Position;
+use crate::error::check_ledger;
 use crate::fabric::{Chain, RawBlock};
 use crate::follow::blocking::off_runtime;
-use crate::follow::probe::check_ledger;
 
 /// A peer that has shown the right genesis block, or joined from a snapshot and has none to show.
 #[derive(Clone, Copy)]

@@ -208,3 +208,37 @@ async fn the_work_stops_when_the_blocks_are_dropped() {
     drop(follower.blocks);
     in_time(follower.status.wait_for(|_| false)).await.unwrap_err();
 }
+
+#[tokio::test]
+async fn a_bookmark_spares_decoding_and_hides_no_rewritten_past() {
+    let folder = TempDir::new().unwrap();
+    let (path, expected) = json_ledger(&folder, &["a", "b", "c", "d"]);
+    let (blocks, file) = (crate::read(&path).unwrap(), folder.path().join("bookmarks.json"));
+    let follow = |position| {
+        let source = source(&settings(&path)).with_bookmark_file(file.clone());
+        source.follow(expected.ledger.clone(), position)
+    };
+    fs::write(&path, lines(&["a", "b", "c"])).unwrap();
+    let mut first = follow(Position::after(&blocks[2]));
+    while !file.exists() {
+        fresh_tip(&mut first).await;
+    }
+    drop(first);
+    let saved = fs::read_to_string(&file).unwrap();
+
+    // Other text for the same blocks is decoded, and passes.
+    for text in [lines(&["a", "b", "c", "d"]), lines(&["a", "b", "c", "d"]).replace(':', ": ")] {
+        fs::write(&path, text).unwrap();
+        expected.receive(&mut follow(Position::after(&blocks[2])), 3..4).await;
+    }
+    fs::write(&path, lines(&["a", "rewritten", "c"])).unwrap();
+    assert_mentions(final_error(&mut follow(Position::after(&blocks[2]))).await, &["forked"]);
+
+    // Only a reader that does not decode could take a bookmark's word for a hash.
+    let (other, hash) = (folder.path().join("other.json"), Hash::of("x"));
+    fs::write(&path, lines(&["a", "b", "c"])).unwrap();
+    fs::write(&other, saved.replace(&blocks[2].hash.to_string(), &hash.to_string())).unwrap();
+    let source = source(&settings(&path)).with_bookmark_file(other);
+    let mut misled = source.follow(expected.ledger.clone(), Position::After { number: 2, hash });
+    assert_eq!(fresh_tip(&mut misled).await.height, 3);
+}
