@@ -19,7 +19,7 @@ pub enum Error {
     InUse,
     #[error("there is no store in {}", path.display())]
     NoStore { path: PathBuf },
-    #[error("there is already a store there, which is not empty; move its folder aside first")]
+    #[error("there is already a store there; move its folder aside first")]
     NotEmpty,
     #[error("the store has format {found}, and this version of Porthole reads format {known}")]
     Format { found: u32, known: u32 },
@@ -31,10 +31,14 @@ pub enum Error {
     NoSecret,
     #[error(transparent)]
     WrongSecret(#[from] WrongSecret),
-    #[error("the store is damaged: {0}; move its folder aside to rebuild it from the ledger")]
+    #[error(
+        "the store is damaged: {0}; move its folder aside to rebuild it from the ledger, or to restore a backup"
+    )]
     Corrupt(String),
     #[error("the store cannot be read or written: {0}")]
     Io(io::Error),
+    #[error("the disk has too little room for a copy of what the store keeps")]
+    NoRoom,
     #[error("the store stopped after an earlier failure to read or write, and must be reopened")]
     Stopped,
     #[error("the store's database failed: {0}")]
@@ -84,18 +88,6 @@ impl Error {
     pub(crate) fn corrupt(cause: impl ToString) -> Self {
         Self::Corrupt(cause.to_string())
     }
-
-    fn from_redb(error: redb::Error) -> Self {
-        match error {
-            redb::Error::Io(cause) if cause.kind() == io::ErrorKind::InvalidData => {
-                Self::corrupt(cause)
-            }
-            redb::Error::Io(cause) => Self::Io(cause),
-            redb::Error::Corrupted(cause) => Self::Corrupt(cause),
-            redb::Error::PreviousIo => Self::Stopped,
-            other => Self::Database(other.to_string()),
-        }
-    }
 }
 
 impl From<CannotProve> for Error {
@@ -108,23 +100,3 @@ impl From<CannotProve> for Error {
         }
     }
 }
-
-macro_rules! from_redb {
-    ($($error:ident),*) => {$(
-        #[doc(hidden)]
-        impl From<redb::$error> for Error {
-            fn from(error: redb::$error) -> Self {
-                Self::from_redb(error.into())
-            }
-        }
-    )*};
-}
-
-from_redb!(
-    CommitError,
-    DatabaseError,
-    SetDurabilityError,
-    StorageError,
-    TableError,
-    TransactionError
-);

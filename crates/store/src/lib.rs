@@ -27,32 +27,34 @@
 //!
 //! # How it works
 //!
-//! Appending is cheap: it records what each block wrote in a *journal*. A digest replays the journal
-//! on a *tree* that is already stored, and trees share every node that is the same.
+//! Everything is in one log of records that only grows (`log/`). Appending is cheap: it records what
+//! each block wrote in a *journal* (`history/`). A digest replays the journal on a *tree* of facts that
+//! is already stored (`ordered/`), and trees share every node that is the same. The RSA scheme then
+//! brings its tree of buckets into line with that one (`rsa/`).
 //!
-//! | Scheme | Its tree | Its journal and facts | Its file |
-//! |---|---|---|---|
-//! | `rsa2048-sha256` | `rsa/` | `history/` | A [redb](https://www.redb.org) database (`disk/`) |
-//! | `ordered-sha256` | `ordered/` | `ordered/` | A log of records that only grows (`log/`) |
+//! Pruning and backing up copy what is live to a new log (`copy.rs`), which takes its name all at once.
 //!
-//! All that is read from either file is checksummed: a damaged store gives an error, not a wrong
-//! digest.
+//! All that is read is checksummed: a damaged store gives an error, not a wrong digest.
 
-mod chain;
+mod check;
+mod copy;
 mod disk;
-mod engine;
 mod error;
+mod format1;
+mod found;
 mod history;
 mod identity;
 mod log;
+mod meter;
 mod ordered;
 mod rsa;
 mod secret_file;
 mod start;
 mod store;
+mod views;
 
 pub use disk::{Storage, Volume};
 pub use error::Error;
 pub use secret_file::read_secret;
 pub use start::{Lifetime, Start};
-pub use store::{Inspection, Store};
+pub use store::{Inspection, Keep, Pruned, Store, Summary};

@@ -48,6 +48,27 @@ impl Folder {
         Ok(Self { path: path.to_owned(), _lock: lock })
     }
 
+    /// Opens the store's file for reading alone, whoever else has it open.
+    pub(crate) fn read(path: &Path) -> Result<File> {
+        let file = or_current(path).join(DATABASE);
+        // Opening a pipe would wait for ever.
+        match fs::metadata(&file).map(|it| it.is_file()) {
+            Ok(true) => File::open(&file).map_err(naming(&file)),
+            Err(cause) if cause.kind() != ErrorKind::NotFound => Err(naming(&file)(cause)),
+            _ => Err(Error::NoStore { path: path.to_owned() }),
+        }
+    }
+
+    /// Keeps the store from being opened, unless its folder has no lock to take.
+    pub(crate) fn share(path: &Path) -> Result<Option<Lock>> {
+        let path = or_current(path).join(LOCK);
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let lock = Lock(File::open(&path).map_err(naming(&path))?);
+        lock.share().map_err(naming(&path))?.then_some(Some(lock)).ok_or(Error::InUse)
+    }
+
     /// Fails where [`lock`](Self::lock) or making a store would, but creates nothing.
     pub(crate) fn look(path: &Path) -> Result<Contents> {
         let path = or_current(path);
@@ -92,6 +113,12 @@ impl Volume for Folder {
 
     fn sync_names(&self) -> Result<()> {
         sync_names(&self.path, sync_folder)
+    }
+
+    fn free_bytes(&self) -> Option<u64> {
+        // Some file systems give zeros for all that they do not know.
+        let disk = rustix::fs::statvfs(&self.path).ok().filter(|disk| disk.f_blocks > 0)?;
+        Some(disk.f_bavail.saturating_mul(disk.f_frsize))
     }
 
     fn scratch(&self) -> Result<File> {

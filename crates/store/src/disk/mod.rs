@@ -1,17 +1,11 @@
-//! From transactions down to the folder. Nothing here knows what a ledger is.
+//! Files and the folder that they are in. Nothing here knows what they hold.
 
-mod database;
 mod folder;
-mod overlay;
-mod pages;
-mod records;
 mod storage;
 mod volume;
 
-pub(crate) use database::{Database, Flush, SYNC_INTERVAL};
-pub(crate) use folder::{Contents, Folder};
-pub(crate) use overlay::Overlay;
-pub(crate) use records::{META, RawHash, Record, Records, decode, encode};
+pub(crate) use folder::{Contents, Folder, Lock};
+pub(crate) use storage::Nameless;
 pub use storage::Storage;
 pub(crate) use volume::Temporary;
 pub use volume::Volume;

@@ -4,7 +4,6 @@ use std::fmt::Debug;
 use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
-use std::sync::Arc;
 
 /// What a store needs of a file.
 ///
@@ -13,16 +12,14 @@ use std::sync::Arc;
 pub trait Storage: Debug + Send + Sync + 'static {
     /// The size in bytes.
     fn size(&self) -> io::Result<u64>;
-    /// Cuts the end off, or adds zeros.
-    fn resize(&self, size: u64) -> io::Result<()>;
     /// Fills `out`, or fails with [`io::ErrorKind::UnexpectedEof`].
     fn read(&self, offset: u64, out: &mut [u8]) -> io::Result<()>;
     /// Writes all of `data`.
     fn write(&self, offset: u64, data: &[u8]) -> io::Result<()>;
     /// Returns once all earlier changes would survive a power cut.
     fn sync(&self) -> io::Result<()>;
-    /// A file with the same bytes, if there is one, which the store may then map into memory.
-    fn as_file(&self) -> Option<&File> {
+    /// A file that the store may map into memory, and for how many bytes it is the same as this.
+    fn as_file(&self) -> Option<(&File, u64)> {
         None
     }
 }
@@ -30,10 +27,6 @@ pub trait Storage: Debug + Send + Sync + 'static {
 impl Storage for File {
     fn size(&self) -> io::Result<u64> {
         Ok(self.metadata()?.len())
-    }
-
-    fn resize(&self, size: u64) -> io::Result<()> {
-        self.set_len(size)
     }
 
     fn read(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
@@ -48,29 +41,8 @@ impl Storage for File {
         self.sync_data()
     }
 
-    fn as_file(&self) -> Option<&File> {
-        Some(self)
-    }
-}
-
-impl Storage for Arc<dyn Storage> {
-    fn size(&self) -> io::Result<u64> {
-        (**self).size()
-    }
-    fn resize(&self, size: u64) -> io::Result<()> {
-        (**self).resize(size)
-    }
-    fn read(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
-        (**self).read(offset, out)
-    }
-    fn write(&self, offset: u64, data: &[u8]) -> io::Result<()> {
-        (**self).write(offset, data)
-    }
-    fn sync(&self) -> io::Result<()> {
-        (**self).sync()
-    }
-    fn as_file(&self) -> Option<&File> {
-        (**self).as_file()
+    fn as_file(&self) -> Option<(&File, u64)> {
+        Some((self, u64::MAX))
     }
 }
 
@@ -81,10 +53,6 @@ pub(crate) struct Nameless(pub(crate) File);
 impl Storage for Nameless {
     fn size(&self) -> io::Result<u64> {
         self.0.size()
-    }
-
-    fn resize(&self, size: u64) -> io::Result<()> {
-        self.0.resize(size)
     }
 
     fn read(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
@@ -99,8 +67,8 @@ impl Storage for Nameless {
         Ok(())
     }
 
-    fn as_file(&self) -> Option<&File> {
-        Some(&self.0)
+    fn as_file(&self) -> Option<(&File, u64)> {
+        self.0.as_file()
     }
 }
 

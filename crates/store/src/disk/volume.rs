@@ -22,6 +22,10 @@ pub trait Volume: Send + Sync + 'static {
     fn rename_next(&self) -> Result<(), Error>;
     /// Returns once the names would survive a power cut.
     fn sync_names(&self) -> Result<(), Error>;
+    /// How many more bytes it can take, if it knows.
+    fn free_bytes(&self) -> Option<u64> {
+        None
+    }
     /// A file with no name, for what does not fit in memory.
     fn scratch(&self) -> Result<File, Error> {
         tempfile::tempfile().map_err(naming(&env::temp_dir()))

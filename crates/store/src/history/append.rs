@@ -1,171 +1,124 @@
-//! Applies blocks to the versions and the journal.
+//! Turns blocks into headers and the journal.
 
 use std::collections::BTreeMap;
-use std::mem;
 
 use porthole_ledger::{Block, Change, Transaction};
-use porthole_proof::{Address, Fact, Hash, Parameters};
-use redb::{ReadableTable, Table, TableDefinition, WriteTransaction};
+use porthole_proof::ordered::prover::version;
+use porthole_proof::{Address, Hash, Parameters, Scheme};
 
-use super::journal::{self, BLOCKS, Edit, JOURNAL, StoredBlock};
-use super::versions::{self, AddressKey, MEMBER, POLICY, VERSIONS, Versions, VersionsTable};
-use crate::chain::check_continues;
-use crate::disk::{RawHash, encode};
+use super::chain::check_continues;
+use super::expiries::{self, NewExpiries};
+use super::headers::{self, Header};
+use super::journal::{Action, NewWrites};
+use super::settings::Settings;
 use crate::error::Result;
-
-/// By namespace and collection, its blockToLive.
-pub(super) const LIFETIMES: TableDefinition<(&str, &str), u64> = TableDefinition::new("lifetimes");
-/// By the block at which a private fact expires and its address, the block that wrote it.
-pub(super) const EXPIRIES: TableDefinition<(u64, AddressKey), u64> =
-    TableDefinition::new("expiries");
+use crate::log::Draft;
 
 pub(crate) fn append(
-    transaction: &WriteTransaction,
+    draft: &mut Draft<'_>,
     parameters: &Parameters,
     blocks: &[Block],
 ) -> Result<()> {
-    let mut stored_blocks = transaction.open_table(BLOCKS)?;
-    let mut journal = transaction.open_table(JOURNAL)?;
-    let (mut height, mut last) = journal::tip(&stored_blocks)?;
+    let mut last = headers::tip(draft)?;
     let mut writer = Writer {
         parameters,
-        versions: transaction.open_table(VERSIONS)?,
-        lifetimes: transaction.open_table(LIFETIMES)?,
-        expiries: transaction.open_table(EXPIRIES)?,
-        block: height,
-        edits: BTreeMap::new(),
+        is_rsa: parameters.scheme() == Scheme::Rsa2048Sha256,
+        block: 0,
+        settings: Settings::read(draft)?,
+        settings_changed: false,
+        writes: NewWrites::default(),
+        expiries: NewExpiries::default(),
     };
     for block in blocks {
-        check_continues(parameters, height, last.as_ref().map(|last| Hash(last.hash)), block)?;
-        let edits = writer.apply_block(block)?;
-        let total_edits = last.map_or(0, |last| last.total_edits) + edits.len() as u64;
-        let stored = StoredBlock { hash: block.hash.0, total_edits };
-        height += 1;
-        stored_blocks.insert(height, &*encode(&stored)?)?;
-        if !edits.is_empty() {
-            journal.insert(height, &*encode(&edits)?)?;
+        let (height, earlier_writes) = last.map_or((0, 0), |last| (last.height, last.total_writes));
+        check_continues(parameters, height, last.map(|last| last.hash), block)?;
+        writer.block = block.number;
+        for transaction in &block.transactions {
+            for change in &transaction.changes {
+                writer.apply(transaction, change)?;
+            }
         }
-        last = Some(stored);
+        // Last, as in Fabric: a write in the very block that would expire a fact keeps it alive.
+        expiries::visit_due(draft, block.number, |version, address| {
+            writer.writes.add(Action::Expire, 0, &address, &version)
+        })?;
+        writer.expiries.finish(draft)?;
+
+        let (writes, count) = writer.writes.finish(draft)?;
+        let (total_writes, previous) = (earlier_writes + count, draft.roots.tip);
+        let header =
+            Header { height: height + 1, hash: block.hash, total_writes, writes, previous };
+        header.push(draft)?;
+        last = Some(header);
+    }
+    if writer.settings_changed {
+        writer.settings.write(draft)?;
     }
     Ok(())
 }
 
 struct Writer<'a> {
     parameters: &'a Parameters,
-    versions: VersionsTable<'a>,
-    lifetimes: Table<'a, (&'static str, &'static str), u64>,
-    expiries: Table<'a, (u64, AddressKey<'static>), u64>,
-    /// The block being applied, and its net edits so far.
+    /// The ordered scheme commits only what a snapshot holds. That has no transaction's id, and one
+    /// version for the whole configuration.
+    is_rsa: bool,
     block: u64,
-    edits: BTreeMap<RawHash, Edit>,
+    settings: Settings,
+    settings_changed: bool,
+    writes: NewWrites,
+    expiries: NewExpiries,
 }
 
 impl Writer<'_> {
-    fn apply_block(&mut self, block: &Block) -> Result<Vec<Edit>> {
-        self.block = block.number;
-        for transaction in &block.transactions {
-            for change in &transaction.changes {
-                self.apply(transaction, change)?;
-            }
-        }
-        // Last, as in Fabric: a write in the very block that would expire a fact keeps it alive.
-        self.expire()?;
-        let edits = mem::take(&mut self.edits).into_values();
-        Ok(edits.filter(|edit| edit.before != edit.after).collect())
-    }
-
-    fn apply(&mut self, transaction: &Transaction, change: &Change) -> Result<()> {
-        let (block, tx) = (self.block, transaction.index);
-        let holding = |value: &[u8]| {
-            Some(Fact { value: value.to_vec(), block, tx, tx_id: transaction.id.clone() })
-        };
+    fn apply(&mut self, by: &Transaction, change: &Change) -> Result<()> {
         match change {
-            Change::Put(address, value) => self.update(address, |_| holding(value)),
+            Change::Put(address, value) => self.write(Action::Put, by, address, value),
             Change::PutIfAbsent(address, value) => {
-                self.update(address, |live| live.cloned().or_else(|| holding(value)))
+                self.write(Action::PutIfAbsent, by, address, value)
             }
-            Change::Touch(address) => {
-                self.update(address, |live| live.and_then(|live| holding(&live.value)))
-            }
-            Change::Delete(address) => self.update(address, |_| None),
-            Change::Configure(facts) => {
-                for (address, value) in self.configuration(facts)? {
-                    self.update(&address, |live| match (live, value) {
-                        (Some(live), Some(value)) if live.value == value => Some(live.clone()),
-                        (_, Some(value)) => holding(value),
-                        (_, None) => None,
-                    })?;
-                }
-                Ok(())
-            }
+            Change::Touch(address) => self.write(Action::Touch, by, address, &[]),
+            Change::Delete(address) => self.write(Action::Delete, by, address, &[]),
+            Change::Configure(facts) => self.configure(by, facts),
             Change::SetLifetime { namespace, collection, blocks } => {
-                self.lifetimes.insert((namespace.as_str(), collection.as_str()), blocks)?;
+                self.settings_changed = true;
+                self.settings.set_lifetime(namespace, collection, *blocks);
                 Ok(())
             }
         }
     }
 
-    /// The new value of each member and policy, with `None` for the live ones that `facts` drops.
-    fn configuration<'f>(
-        &self,
-        facts: &'f [(Address, Vec<u8>)],
-    ) -> Result<BTreeMap<Address, Option<&'f [u8]>>> {
-        let mut values = BTreeMap::new();
-        self.versions.visit(MEMBER..=POLICY, self.block + 1, |address, _| {
-            values.insert(address, None);
-            Ok(())
-        })?;
-        values.extend(facts.iter().map(|(address, value)| (address.clone(), Some(&value[..]))));
-        Ok(values)
+    fn configure(&mut self, by: &Transaction, facts: &[(Address, Vec<u8>)]) -> Result<()> {
+        let mut new = BTreeMap::from_iter(facts.iter().map(|(address, value)| (address, value)));
+        for (address, old) in self.settings.configured.clone() {
+            if self.is_rsa && new.get(&address).is_some_and(|value| Hash::of(value) == old) {
+                new.remove(&address);
+            } else {
+                self.write(Action::Delete, by, &address, &[])?;
+            }
+        }
+        new.into_iter().try_for_each(|(address, value)| self.write(Action::Put, by, address, value))
     }
 
-    /// Replaces what `address` holds with what `change` makes of it.
-    fn update(
+    fn write(
         &mut self,
+        action: Action,
+        by: &Transaction,
         address: &Address,
-        change: impl FnOnce(Option<&Fact>) -> Option<Fact>,
+        value: &[u8],
     ) -> Result<()> {
         if !self.parameters.covers(address) {
             return Ok(());
         }
-        let old = self.versions.fact(address, self.block + 1)?;
-        let new = change(old.as_ref());
-        if new == old {
-            return Ok(());
+        self.settings_changed |= self.settings.note(action, address, value);
+        if action != Action::Delete {
+            // The lifetime in force at a write is the one that counts. Fabric never changes one.
+            if let Some(due) = self.settings.due(address, self.block) {
+                self.expiries.add(due, version(self.block, by.index), address)?;
+            }
+            if self.is_rsa {
+                self.writes.name(by.index, &by.id)?;
+            }
         }
-        versions::write(&mut self.versions, address, self.block, new.as_ref())?;
-        if new.is_some() {
-            self.schedule_expiry(address)?;
-        }
-        let address = address.hash();
-        let [before, after] = [old, new].map(|fact| fact.map(|fact| fact.hash(&address).0));
-        let first = Edit { address: address.0, before, after };
-        self.edits.entry(address.0).or_insert(first).after = after;
-        Ok(())
-    }
-
-    /// The lifetime in force at a write is the one that counts. Fabric never changes one.
-    fn schedule_expiry(&mut self, address: &Address) -> Result<()> {
-        if let Address::Private { namespace, collection, .. } = address
-            && let Some(lifetime) = self.lifetimes.get((namespace.as_str(), collection.as_str()))?
-            && lifetime.value() != 0
-        {
-            let due = self.block.saturating_add(lifetime.value()).saturating_add(1);
-            self.expiries.insert((due, versions::key(address)), self.block)?;
-        }
-        Ok(())
-    }
-
-    fn expire(&mut self) -> Result<()> {
-        let due = ..(self.block + 1, versions::first_key(0));
-        let expiring = self.expiries.extract_if(due, |_, _| true)?.map(|entry| {
-            let (key, written_in) = entry?;
-            let (_, address) = key.value();
-            Ok((versions::address(address)?, written_in.value()))
-        });
-        for (address, written_in) in expiring.collect::<Result<Vec<_>>>()? {
-            self.update(&address, |live| live.filter(|fact| fact.block != written_in).cloned())?;
-        }
-        Ok(())
+        self.writes.add(action, by.index, address, value)
     }
 }

@@ -1,146 +1,152 @@
-//! What each block did to the set of facts, in a form that replays in either direction.
+//! What each block writes, in order.
+//!
+//! Appending looks nothing up. A write that depends on what an address holds is recorded as it is,
+//! and a digest settles it against the tree, which is the only index of addresses.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
 
-use borsh::{BorshDeserialize, BorshSerialize};
-use redb::TableDefinition;
+use porthole_proof::Address;
+use porthole_proof::ordered::path_of;
+use porthole_proof::ordered::prover::{Version, version};
 
-use crate::disk::{RawHash, Record, Records, decode};
+use super::addresses;
 use crate::error::{Error, Result};
+use crate::log::{Draft, Fields, LENGTH_BYTES, Link, Source};
 
-/// By height, the [`StoredBlock`] that reached it.
-pub(crate) const BLOCKS: TableDefinition<u64, Record> = TableDefinition::new("headers");
-/// By height, that block's [`Edit`]s, if it has any.
-pub(crate) const JOURNAL: TableDefinition<u64, Record> = TableDefinition::new("journal");
-
-/// What is kept of a block.
-#[derive(BorshSerialize, BorshDeserialize)]
-pub(crate) struct StoredBlock {
-    pub(crate) hash: RawHash,
-    /// The edits in this block and all earlier ones, which measures the work between two heights.
-    pub(crate) total_edits: u64,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Action {
+    Put = 0,
+    PutIfAbsent = 1,
+    Touch = 2,
+    Delete = 3,
+    /// Deletes the fact if it still has the version that is given as the value.
+    Expire = 4,
 }
 
-/// A change at one address, in hashes. `None` stands for no fact.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
-pub(crate) struct Edit {
-    pub(crate) address: RawHash,
-    pub(crate) before: Option<RawHash>,
-    pub(crate) after: Option<RawHash>,
+/// In place of an action, it gives the id of the transaction whose writes follow.
+const NAME: u8 = 5;
+
+/// An address and its value. It is a record in itself, so a leaf can link to it in the journal.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Entry<'a> {
+    pub(crate) address: &'a [u8],
+    pub(crate) value: &'a [u8],
 }
 
-impl Edit {
-    /// What it adds to the number of facts.
-    pub(crate) fn growth(&self) -> i64 {
-        i64::from(self.after.is_some()) - i64::from(self.before.is_some())
-    }
-}
-
-/// The ledger's height, and its last block.
-pub(crate) fn tip(blocks: &impl Records) -> Result<(u64, Option<StoredBlock>)> {
-    match blocks.last()? {
-        Some((height, block)) => Ok((height.value(), Some(decode(block.value())?))),
-        None => Ok((0, None)),
-    }
-}
-
-/// The last block at `height`.
-pub(crate) fn block(blocks: &impl Records, height: u64) -> Result<StoredBlock> {
-    match blocks.record(height)? {
-        Some(block) => Ok(block),
-        None => Err(Error::NoSuchHeight { height, tip: tip(blocks)?.0 }),
-    }
-}
-
-/// The net edits that lead from one height to another, higher or lower, sorted by address.
-///
-/// They come in slices, each from its own pass over the journal, so that memory is bounded and yet
-/// no address is edited twice.
-pub(crate) struct Replay {
-    from: u64,
-    to: u64,
-    slice_len: usize,
-    /// The lowest address not yet given out.
-    resume_at: Option<RawHash>,
-}
-
-impl Replay {
-    pub(crate) fn new(from: u64, to: u64, slice_len: usize) -> Self {
-        Self { from, to, slice_len, resume_at: Some(RawHash::default()) }
-    }
-
-    pub(crate) fn next_slice(&mut self, journal: &impl Records) -> Result<Option<Vec<Edit>>> {
-        let Some(start) = self.resume_at.take() else { return Ok(None) };
-        let mut net = BTreeMap::new();
-        let (lowest, highest) = (self.from.min(self.to), self.from.max(self.to));
-        for block in journal.range(lowest + 1..=highest)? {
-            let (_, edits) = block?;
-            for Edit { address, before, after } in decode::<Vec<Edit>>(edits.value())? {
-                if address < start || self.resume_at.is_some_and(|end| address >= end) {
-                    continue;
-                }
-                let (_, latest) = net.entry(address).or_insert((before, before));
-                if *latest != before {
-                    return Err(Error::corrupt("the journal contradicts itself"));
-                }
-                *latest = after;
-                if net.len() > self.slice_len {
-                    self.resume_at = net.pop_last().map(|(address, _)| address);
-                }
-            }
-        }
-        let edits = net.into_iter().map(|(address, (lower, higher))| {
-            let (before, after) =
-                if self.from < self.to { (lower, higher) } else { (higher, lower) };
-            Edit { address, before, after }
-        });
-        Ok(Some(edits.filter(|edit| edit.before != edit.after).collect()))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::disk::{Database, Flush, encode};
-
-    /// Hashes are one byte repeated, and 0 is no fact.
-    fn edit((address, before, after): (u8, u8, u8)) -> Edit {
-        let [before, after] = [before, after].map(|byte| (byte != 0).then_some([byte; 32]));
-        Edit { address: [address; 32], before, after }
-    }
-
-    fn slices(blocks: &[&[(u8, u8, u8)]], mut replay: Replay) -> Result<Vec<Vec<Edit>>> {
-        Database::create(tempfile::tempfile().unwrap())?.write(Flush::Later, |transaction| {
-            let mut journal = transaction.open_table(JOURNAL)?;
-            for (height, edits) in (1..).zip(blocks) {
-                journal
-                    .insert(height, &*encode(&Vec::from_iter(edits.iter().copied().map(edit)))?)?;
-            }
-            std::iter::from_fn(|| replay.next_slice(&journal).transpose()).collect()
+impl<'a> Entry<'a> {
+    /// Adds an entry's record to `out`.
+    pub(crate) fn push(out: &mut Vec<u8>, address: &Address, value: &[u8]) -> Result<()> {
+        Draft::sized(out, |entry| {
+            addresses::push(entry, address)?;
+            entry.extend_from_slice(value);
+            Ok(())
         })
     }
 
-    #[test]
-    fn slices_of_any_length_add_up_to_the_net_edits() {
-        let blocks: [&[_]; 3] = [
-            &[(5, 0, 1), (9, 0, 1)],
-            &[(3, 0, 1), (7, 0, 1), (9, 1, 2), (255, 0, 1)],
-            &[(0, 0, 1), (5, 1, 0), (7, 1, 0), (9, 2, 3)],
-        ];
-        let up = [(0, 0, 1), (3, 0, 1), (5, 1, 0), (9, 1, 3), (255, 0, 1)];
-        let down = up.map(|(address, before, after)| (address, after, before));
-        for length in 1..8 {
-            for (from, to, expected) in [(1, 3, up), (3, 1, down)] {
-                let slices = slices(&blocks, Replay::new(from, to, length)).unwrap();
-                assert!(slices.iter().all(|slice| slice.len() <= length));
-                assert_eq!(slices.concat(), expected.map(edit));
-            }
+    pub(crate) fn parse(record: &'a [u8]) -> Result<Self> {
+        let mut fields = Fields(record);
+        Ok(Self { address: fields.sized()?, value: fields.0 })
+    }
+}
+
+pub(crate) struct Write<'a> {
+    pub(crate) action: Action,
+    pub(crate) version: Version,
+    pub(crate) path: Cow<'a, [u8]>,
+    pub(crate) entry: Entry<'a>,
+    pub(crate) entry_link: Link,
+    /// The id of its transaction, which only the RSA scheme commits to.
+    pub(crate) id: Option<Link>,
+}
+
+/// The writes of a block that is being appended.
+#[derive(Default)]
+pub(crate) struct NewWrites {
+    bytes: Vec<u8>,
+    count: u64,
+    /// The transaction that was last named.
+    named: Option<(u32, String)>,
+}
+
+impl NewWrites {
+    /// Gives the id of the transaction whose writes come next.
+    pub(crate) fn name(&mut self, tx: u32, id: &str) -> Result<()> {
+        if self.named.as_ref().is_some_and(|named| (named.0, &*named.1) == (tx, id)) {
+            return Ok(());
         }
+        self.named = Some((tx, id.to_owned()));
+        self.bytes.push(NAME);
+        self.bytes.extend(tx.to_le_bytes());
+        Draft::sized_bytes(&mut self.bytes, id.as_bytes())
     }
 
-    #[test]
-    fn a_missing_edit_is_noticed() {
-        let outcome = slices(&[&[(5, 0, 1)], &[(5, 2, 3)]], Replay::new(0, 2, 8));
-        assert!(matches!(outcome, Err(Error::Corrupt(_))));
+    pub(crate) fn add(
+        &mut self,
+        action: Action,
+        tx: u32,
+        address: &Address,
+        value: &[u8],
+    ) -> Result<()> {
+        self.count += 1;
+        self.bytes.push(action as u8);
+        self.bytes.extend(tx.to_le_bytes());
+        Entry::push(&mut self.bytes, address, value)
+    }
+
+    /// Moves the writes to the log. Returns their record, if there are any, and their number.
+    pub(crate) fn finish(&mut self, draft: &mut Draft<'_>) -> Result<(Option<Link>, u64)> {
+        let count = std::mem::take(&mut self.count);
+        self.named = None;
+        let fill = |out: &mut Vec<u8>| {
+            out.append(&mut self.bytes);
+            Ok(())
+        };
+        Ok(((count > 0).then(|| draft.push(fill)).transpose()?, count))
+    }
+}
+
+/// The writes of a block that has been appended.
+pub(crate) struct BlockWrites<'a> {
+    number: u64,
+    /// Where `bytes` end in the log.
+    end: u64,
+    bytes: Cow<'a, [u8]>,
+}
+
+impl<'a> BlockWrites<'a> {
+    pub(crate) fn read(source: &'a impl Source, number: u64, link: Link) -> Result<Self> {
+        let bytes = source.record(link)?;
+        Ok(Self { number, end: link.offset + (LENGTH_BYTES + bytes.len()) as u64, bytes })
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    pub(crate) fn parse_into<'s>(&'s self, writes: &mut Vec<Write<'s>>) -> Result<()> {
+        let (mut fields, mut id) = (Fields(&self.bytes), None);
+        while !fields.is_empty() {
+            let ([kind], tx) = (fields.array()?, fields.u32()?);
+            let rest = fields.0;
+            let record = fields.sized()?;
+            let offset = self.end - rest.len() as u64;
+            let link = Link::to(offset, &rest[..LENGTH_BYTES + record.len()]);
+            let action = match kind {
+                0 => Action::Put,
+                1 => Action::PutIfAbsent,
+                2 => Action::Touch,
+                3 => Action::Delete,
+                4 => Action::Expire,
+                NAME => {
+                    id = Some(link);
+                    continue;
+                }
+                other => return Err(Error::corrupt(format!("a write has unknown kind {other}"))),
+            };
+            let (version, entry) = (version(self.number, tx), Entry::parse(record)?);
+            let path = path_of(entry.address);
+            writes.push(Write { action, version, path, entry, entry_link: link, id });
+        }
+        Ok(())
     }
 }

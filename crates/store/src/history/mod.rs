@@ -1,22 +1,14 @@
-//! What the ledger held at each height, whatever the scheme that commits to it.
+//! What is kept of the ledger's blocks, on either scheme.
 //!
-//! A scheme learns what changed from the [`journal`], and looks facts up in the [`versions`].
+//! Appending writes their [`headers`] and the [`journal`] of their writes. To do so it needs only the
+//! ledger's [`settings`], and the [`expiries`] of private facts.
 
+pub(crate) mod addresses;
 mod append;
+mod chain;
+pub(crate) mod expiries;
+pub(crate) mod headers;
 pub(crate) mod journal;
-pub(crate) mod versions;
-
-use redb::WriteTransaction;
+pub(crate) mod settings;
 
 pub(crate) use self::append::append;
-pub(crate) use self::journal::Edit;
-use crate::error::Result;
-
-pub(crate) fn create_tables(transaction: &WriteTransaction) -> Result<()> {
-    transaction.open_table(journal::BLOCKS)?;
-    transaction.open_table(journal::JOURNAL)?;
-    transaction.open_table(versions::VERSIONS)?;
-    transaction.open_table(append::LIFETIMES)?;
-    transaction.open_table(append::EXPIRIES)?;
-    Ok(())
-}

@@ -1,20 +1,36 @@
 //! Adds records to the log, and decides when they reach the disk.
 
 use std::borrow::Cow;
+use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::head::{Head, Roots};
 use super::link::Link;
 use super::room::Room;
 use super::snapshot::{LENGTH_BYTES, Snapshot, Source};
-use crate::disk::{Flush, SYNC_INTERVAL, Storage};
+use super::tail::Tail;
+use crate::disk::Storage;
 use crate::error::{Error, Result};
+use crate::meter::Meter;
 
 /// The most memory that is kept from one write for the next.
 const KEPT_BUFFER_BYTES: usize = 16 << 20;
+/// A long series of records is written in parts of about this size.
+const PART_BYTES: usize = 1 << 20;
+/// Bounds the work that a crash can undo.
+const SYNC_INTERVAL: Duration = Duration::from_secs(2);
+
+/// When a write must be on the disk.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flush {
+    /// Before it returns, along with all earlier writes.
+    Now,
+    /// With some later write.
+    Later,
+}
 
 pub(crate) struct Log {
     /// What readers see.
@@ -32,16 +48,21 @@ struct Writer {
 }
 
 impl Log {
-    pub(crate) fn create(empty: impl Storage) -> Self {
-        Self::on(Snapshot::new(Arc::new(empty), Head::empty(), None))
+    pub(crate) fn create(empty: Arc<dyn Storage>) -> Self {
+        Self::on(Snapshot::new(empty, Head::empty(), None))
     }
 
-    /// Takes the same time for a log of any length, and after any crash.
-    pub(crate) fn open(storage: impl Storage) -> Result<Self> {
-        let head = Head::read(&storage)?;
-        // The last process may have been killed between writing this head and syncing it.
-        storage.sync().map_err(Error::Io)?;
-        Ok(Self::on(Snapshot::new(Arc::new(storage), head, None)))
+    /// Takes the same time for a log of any length, and after any crash. It writes nothing.
+    pub(crate) fn open(storage: Arc<dyn Storage>) -> Result<Self> {
+        let head = Head::read(&*storage)?;
+        Ok(Self::on(Snapshot::new(storage, head, None)))
+    }
+
+    /// The same records, with any new ones going to `empty` instead.
+    pub(crate) fn continued_in(self, empty: File) -> Result<Self> {
+        let Snapshot { storage, head, mapping } = self.read()?;
+        let tail = Tail { below: storage, end: head.end, above: empty };
+        Ok(Self::on(Snapshot::new(Arc::new(tail), head, mapping.as_ref())))
     }
 
     pub(super) fn on(snapshot: Snapshot) -> Self {
@@ -81,6 +102,28 @@ impl Log {
         }
         *locked(&self.latest) = Snapshot::new(before.storage, head, before.mapping.as_ref());
         Ok(outcome)
+    }
+
+    /// Adds what `add` makes of each item, in bounded memory. A failure may leave some of it added.
+    pub(crate) fn write_each<T>(
+        &self,
+        items: impl Iterator<Item = Result<T>>,
+        meter: &mut Meter<'_>,
+        mut add: impl FnMut(&mut Draft<'_>, T) -> Result<()>,
+    ) -> Result<()> {
+        let mut items = items.peekable();
+        while items.peek().is_some() {
+            let bytes = self.write(Flush::Later, |draft| {
+                while draft.new.len() < PART_BYTES
+                    && let Some(item) = items.next()
+                {
+                    add(draft, item?)?;
+                }
+                Ok(draft.new.len())
+            })?;
+            meter.add(bytes)?;
+        }
+        Ok(())
     }
 
     /// Carries on in another log, which `next` must have synced. Readers keep the one that they have.
@@ -159,6 +202,14 @@ impl Draft<'_> {
         let (offset, start) = (self.end(), self.new.len());
         Self::sized(self.new, fill)?;
         Ok(Link::to(offset, &self.new[start..]))
+    }
+
+    /// Adds a record of `bytes`, after their length.
+    pub(crate) fn push_bytes(&mut self, bytes: &[u8]) -> Result<Link> {
+        self.push(|out| {
+            out.extend_from_slice(bytes);
+            Ok(())
+        })
     }
 
     /// Adds to `out` a length, and then `bytes`.

@@ -1,5 +1,8 @@
 //! The start of the file, which is the only part that is ever written twice.
 
+use std::thread;
+use std::time::Duration;
+
 use super::link::{Fields, Link, checksum};
 use crate::disk::Storage;
 use crate::error::{Error, Result};
@@ -9,6 +12,8 @@ const FORMAT: u32 = 2;
 /// One disk sector, which a power cut leaves all old or all new.
 const HEAD_BYTES: usize = 512;
 const CHECKED_BYTES: usize = HEAD_BYTES - 4;
+/// Another process can see a head half written, but not time after time.
+const READS: usize = 8;
 /// Records start on a page of their own, so that writing one never puts the head at risk.
 pub(super) const FIRST_RECORD: u64 = 4096;
 
@@ -26,6 +31,8 @@ pub(crate) struct Roots {
     pub(crate) expiries: Option<Link>,
     /// What the next block needs to know of the ledger's settings.
     pub(crate) settings: Option<Link>,
+    /// An RSA digest that was still being computed.
+    pub(crate) unfinished: Option<Link>,
     /// The height of the snapshot that the store started from, or 0.
     pub(crate) start: u64,
     /// The height of the view from which every later block is kept.
@@ -40,7 +47,7 @@ pub(super) struct Head {
 }
 
 /// Whether `storage` starts as a log does, whatever its format.
-pub(crate) fn is_log(storage: &impl Storage) -> Result<bool> {
+pub(crate) fn is_log(storage: &dyn Storage) -> Result<bool> {
     let mut start = [0; MAGIC.len()];
     if storage.size().map_err(Error::Io)? >= HEAD_BYTES as u64 {
         storage.read(0, &mut start).map_err(Error::Io)?;
@@ -53,13 +60,20 @@ impl Head {
         Self { end: FIRST_RECORD, roots: Roots::default() }
     }
 
-    pub(super) fn read(storage: &impl Storage) -> Result<Self> {
-        let mut sector = [0; HEAD_BYTES];
-        storage.read(0, &mut sector).map_err(Error::Io)?;
-        let (checked, stored) = sector.split_at(CHECKED_BYTES);
-        if stored != checksum(checked).to_le_bytes() {
-            return Err(Error::corrupt("its head fails its checksum"));
+    pub(super) fn read(storage: &dyn Storage) -> Result<Self> {
+        for _ in 0..READS {
+            let mut sector = [0; HEAD_BYTES];
+            storage.read(0, &mut sector).map_err(Error::Io)?;
+            let (checked, stored) = sector.split_at(CHECKED_BYTES);
+            if stored == checksum(checked).to_le_bytes() {
+                return Self::parse(checked);
+            }
+            thread::sleep(Duration::from_micros(100));
         }
+        Err(Error::corrupt("its head fails its checksum"))
+    }
+
+    fn parse(checked: &[u8]) -> Result<Self> {
         let mut fields = Fields(&checked[MAGIC.len()..]);
         let format = fields.u32()?;
         if format != FORMAT {
@@ -73,6 +87,7 @@ impl Head {
             views: fields.optional_link()?,
             expiries: fields.optional_link()?,
             settings: fields.optional_link()?,
+            unfinished: fields.optional_link()?,
             start: fields.u64()?,
             oldest: fields.u64()?,
         };
@@ -84,9 +99,19 @@ impl Head {
     }
 
     fn in_format(self, format: u32) -> Vec<u8> {
-        let Roots { parameters, tip, headers, views, expiries, settings, start, oldest } =
-            self.roots;
-        let links = [parameters, tip, headers, views, expiries, settings].map(Link::bytes_of);
+        let Roots {
+            parameters,
+            tip,
+            headers,
+            views,
+            expiries,
+            settings,
+            unfinished,
+            start,
+            oldest,
+        } = self.roots;
+        let links =
+            [parameters, tip, headers, views, expiries, settings, unfinished].map(Link::bytes_of);
         let mut sector =
             [&MAGIC[..], &format.to_le_bytes(), &self.end.to_le_bytes(), links.as_flattened()]
                 .concat();

@@ -1,5 +1,7 @@
 //! A map from numbers to records: a trie with one hex digit a level, whose path is copied on a write.
 
+use std::iter;
+
 use super::file::Draft;
 use super::link::{Fields, Link};
 use super::snapshot::Source;
@@ -105,6 +107,39 @@ pub(crate) fn at_or_below(
     root.at_or_below(source, key.min(root.last_key()))
 }
 
+/// In order, the entries from key `lowest` on whose records are at or after `since` in the log. A node
+/// is written after all that it leads to, so the older parts of the index are not read.
+pub(crate) fn entries(
+    source: &impl Source,
+    root: Option<Link>,
+    lowest: u64,
+    since: u64,
+) -> impl Iterator<Item = Result<(u64, Link)>> {
+    // Each link with its first key, and the level of the node that holds it.
+    let mut waiting = Vec::from_iter(root.map(|root| (root, 0, TOP_LEVEL + 1)));
+    let mut next = move || {
+        while let Some((link, key, above)) = waiting.pop() {
+            if link.offset < since {
+                continue;
+            }
+            if above == 0 {
+                return Ok(Some((key, link)));
+            }
+            let node = Node::read(source, link)?;
+            if node.level >= above {
+                return Err(link.damaged("is at the wrong level"));
+            }
+            for (slot, link) in node.slots.iter().enumerate().rev() {
+                let first = key | (slot as u64) << node.shift();
+                let is_wanted = first >> node.shift() >= lowest >> node.shift();
+                waiting.extend(link.filter(|_| is_wanted).map(|link| (link, first, node.level)));
+            }
+        }
+        Ok(None)
+    };
+    iter::from_fn(move || next().transpose())
+}
+
 /// The root of an index that also holds these entries, which are sorted by key.
 pub(crate) fn insert(
     draft: &mut Draft<'_>,
@@ -124,10 +159,10 @@ pub(crate) fn insert(
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeMap;
+    use std::sync::Arc;
 
     use super::*;
-    use crate::disk::Flush;
-    use crate::log::Log;
+    use crate::log::{Flush, Log};
 
     #[test]
     fn it_equals_a_sorted_map() {
@@ -145,10 +180,15 @@ mod tests {
                     let expected = expected.map(|(key, link)| (*key, *link));
                     assert_eq!(at_or_below(draft, root, probe)?, expected, "{probe}");
                     assert_eq!(get(draft, root, probe)?, model.get(&probe).copied());
+                    let from_probe = model.range(probe..).map(|(key, link)| (*key, *link));
+                    assert!(entries(draft, root, probe, 0).map(Result::unwrap).eq(from_probe));
                 }
+                assert!(
+                    entries(draft, root, 0, value.offset).map(Result::unwrap).eq([(key, value)])
+                );
             }
             Ok(())
         };
-        Log::create(tempfile::tempfile().unwrap()).write(Flush::Later, check).unwrap();
+        Log::create(Arc::new(tempfile::tempfile().unwrap())).write(Flush::Later, check).unwrap();
     }
 }

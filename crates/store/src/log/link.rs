@@ -1,5 +1,8 @@
 //! How one record names another, and how a record's fields are read.
 
+use std::io;
+
+use borsh::{BorshDeserialize, BorshSerialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::{Error, Result};
@@ -44,6 +47,11 @@ impl Link {
         Self { offset: offset % Self::OFFSET_LIMIT, checksum }
     }
 
+    /// The link to a copy of the record.
+    pub(crate) fn moved_to(self, offset: u64) -> Self {
+        Self { offset, ..self }
+    }
+
     pub(crate) fn unless_zero(self) -> Option<Self> {
         Some(self).filter(|link| link.offset != 0)
     }
@@ -59,6 +67,18 @@ impl Link {
     /// No record starts at 0, so zeros stand for no link.
     pub(crate) fn bytes_of(link: Option<Self>) -> [u8; Self::BYTES] {
         link.unwrap_or_default().to_bytes()
+    }
+}
+
+impl BorshSerialize for Link {
+    fn serialize<W: io::Write>(&self, out: &mut W) -> io::Result<()> {
+        out.write_all(&self.to_bytes())
+    }
+}
+
+impl BorshDeserialize for Link {
+    fn deserialize_reader<R: io::Read>(from: &mut R) -> io::Result<Self> {
+        <[u8; Self::BYTES]>::deserialize_reader(from).map(|bytes| Self::from_bytes(&bytes))
     }
 }
 

@@ -41,8 +41,8 @@ impl Mapping {
             return None;
         }
         // SAFETY: The bytes are within the map, which lives as long as `self`. They lie between the
-        // head and the end, where the log never writes again, and the folder's lock keeps other
-        // stores out.
+        // head and the end, where the log never writes again, in this process or in another. A
+        // prune makes a new file, and leaves this one as it is.
         Some(unsafe { slice::from_raw_parts(self.map.as_ptr().add(start), length) })
     }
 }

@@ -10,11 +10,14 @@ mod link;
 mod mapping;
 mod room;
 mod snapshot;
+mod sorter;
 mod successor;
+mod tail;
 
-pub(crate) use self::file::{Draft, Log};
+pub(crate) use self::file::{Draft, Flush, Log};
 pub(crate) use self::head::{Roots, is_log};
 pub(crate) use self::link::{Fields, Link};
 pub(crate) use self::room::Room;
 pub(crate) use self::snapshot::{LENGTH_BYTES, Snapshot, Source};
+pub(crate) use self::sorter::{Sorted, Sorter};
 pub(crate) use self::successor::Successor;

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::hint::black_box;
 use std::io::ErrorKind;
 use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use super::head::{FIRST_RECORD, Head, Roots};
 use super::link::{Fields, Link};
@@ -49,8 +51,22 @@ pub(crate) struct Snapshot {
 
 impl Snapshot {
     pub(super) fn new(storage: Arc<dyn Storage>, head: Head, earlier: Option<&Mapping>) -> Self {
-        let mapping = storage.as_file().and_then(|file| Mapping::of(file, head.end, earlier));
+        let map = |(file, same): (_, u64)| Mapping::of(file, head.end.min(same), earlier);
+        let mapping = storage.as_file().and_then(map);
         Self { storage, mapping, head }
+    }
+
+    /// Where the last record ends.
+    pub(crate) fn end(&self) -> u64 {
+        self.head.end
+    }
+
+    /// Lets go of the file last, unless another reader still has it after `patience`.
+    pub(crate) fn release(self, patience: Duration) {
+        let started = Instant::now();
+        while Arc::strong_count(&self.storage) > 1 && started.elapsed() < patience {
+            thread::sleep(Duration::from_millis(1));
+        }
     }
 
     /// Reading a mapped page that is no longer in the file would kill the process.

@@ -1,9 +1,12 @@
 //! A new log that takes a store's place all at once, or not at all.
 
-use super::file::Log;
+use super::file::{Flush, Log};
 use super::snapshot::Snapshot;
-use crate::disk::{Flush, Volume};
-use crate::error::Result;
+use crate::disk::Volume;
+use crate::error::{Error, Result};
+
+/// A copy gives up rather than take the disk's last bytes, which the store in use needs.
+const SPARE_BYTES: u64 = 64 << 20;
 
 /// Its file is removed if it is dropped unfinished. A volume can have only one at a time.
 pub(crate) struct Successor<'a> {
@@ -14,6 +17,20 @@ pub(crate) struct Successor<'a> {
 impl<'a> Successor<'a> {
     pub(crate) fn begin(volume: &'a dyn Volume) -> Result<Self> {
         Ok(Self { log: Log::create(volume.create_next()?), volume })
+    }
+
+    pub(crate) fn check_room(&self) -> Result<()> {
+        match self.volume.free_bytes() {
+            Some(free) if free < SPARE_BYTES => Err(Error::NoRoom),
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes it the volume's current file, in place of any that no [`Log`] has open.
+    pub(crate) fn install(self) -> Result<Log> {
+        self.rename()?;
+        self.volume.sync_names()?;
+        Ok(Log::on(self.log.read()?))
     }
 
     /// Puts it in the place of `current`. First `finish` sees the last that `current` will hold, while

@@ -3,8 +3,8 @@
 use porthole_proof::ordered::prover::Version;
 use porthole_sha256::Digest;
 
-use super::journal::{Action, Entry, Write};
 use super::nodes::{Leaf, parting_bit};
+use crate::history::journal::{Action, Entry, Write};
 use crate::log::Link;
 
 /// The net change at one path.
@@ -23,6 +23,7 @@ pub(super) struct Edit<'a> {
 pub(super) struct Held<'a> {
     pub(super) version: Version,
     pub(super) entry_link: Link,
+    pub(super) id: Option<Link>,
     /// `None` if it is an earlier run's, and has not been read.
     pub(super) entry: Option<Entry<'a>>,
 }
@@ -36,7 +37,7 @@ pub(super) fn settle<'a>(
     let parts_at = parting_bit(path, nearest.path);
     let before = Some(nearest).filter(|_| parts_at.is_none());
     let stored = before.and_then(|leaf| {
-        Some(Held { version: leaf.version, entry_link: leaf.entry?, entry: None })
+        Some(Held { version: leaf.version, entry_link: leaf.entry?, id: leaf.id, entry: None })
     });
     let after = writes.iter().fold(stored, |live, write| apply(live, write));
     let identity = |held: Option<Held<'_>>| held.map(|held| (held.version, held.entry_link));
@@ -45,12 +46,12 @@ pub(super) fn settle<'a>(
 }
 
 fn apply<'a>(live: Option<Held<'a>>, write: &Write<'a>) -> Option<Held<'a>> {
-    let Write { version, entry_link, entry, .. } = *write;
-    let written = Held { version, entry_link, entry: Some(entry) };
+    let Write { version, entry_link, entry, id, .. } = *write;
+    let written = Held { version, entry_link, id, entry: Some(entry) };
     match write.action {
         Action::Put => Some(written),
         Action::PutIfAbsent => live.or(Some(written)),
-        Action::Touch => live.map(|live| Held { version, ..live }),
+        Action::Touch => live.map(|live| Held { version, id, ..live }),
         Action::Delete => None,
         Action::Expire => live.filter(|live| live.version != entry.value),
     }

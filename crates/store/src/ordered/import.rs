@@ -7,18 +7,17 @@ use porthole_proof::ordered::prover::{Version, version};
 use porthole_proof::ordered::{self, path_of};
 use porthole_proof::{Address, Fact, Hash, Parameters, Secret};
 
-use super::expiries::NewExpiries;
-use super::headers::Header;
-use super::journal::{Action, Entry, Write};
+use super::first::push_first_tree;
 use super::nodes::Node;
-use super::scheme;
-use super::settings::Settings;
 use super::update::Update;
-use super::views::View;
-use crate::disk::Flush;
 use crate::error::{Error, Result};
-use crate::log::{Fields, LENGTH_BYTES, Link, Log};
+use crate::history::expiries::NewExpiries;
+use crate::history::headers::Header;
+use crate::history::journal::{Action, Entry, Write};
+use crate::history::settings::Settings;
+use crate::log::{Fields, Flush, LENGTH_BYTES, Link, Log};
 use crate::start::Start;
+use crate::views::{self, Trees, View};
 
 /// A batch ends at so many facts, or so many bytes.
 const BATCH_FACTS: usize = 1 << 13;
@@ -26,7 +25,7 @@ const BATCH_BYTES: usize = 16 << 20;
 
 /// Fills a log that has only its parameters, and returns the digest. One thread reads the facts while
 /// another hashes them.
-pub(super) fn import(
+pub(crate) fn import(
     log: &Log,
     parameters: &Parameters,
     secret: &Secret,
@@ -40,7 +39,7 @@ pub(super) fn import(
     let (sender, batches) = mpsc::sync_channel::<Batch>(1);
     let (read, root) = thread::scope(|scope| {
         let hashing = scope.spawn(move || {
-            let first = log.write(Flush::Later, |draft| Ok(scheme::push_first_tree(draft, secret)));
+            let first = log.write(Flush::Later, |draft| Ok(push_first_tree(draft, secret)));
             batches.iter().try_fold(first?, |root, batch| batch.apply(log, secret, root))
         });
         let hand_over = move |batch| sender.send(batch).map_err(|_| Error::Stopped);
@@ -58,7 +57,8 @@ pub(super) fn import(
         settings.write(draft)?;
         Header { height, hash: block_hash, total_writes, writes: None, previous: None }
             .push(draft)?;
-        View { height, digest, block_hash, root }.push(draft)
+        let trees = Some(Trees { block_hash, facts: root, buckets: None });
+        views::push(draft, &[View { height, digest: Some(digest), trees }])
     })?;
     Ok(digest)
 }
@@ -85,9 +85,7 @@ fn read(
         }
         Entry::push(&mut batch.entries, &address, &value)?;
         batch.versions.push(version(block, tx));
-        if matches!(address, Address::Member { .. } | Address::Policy { .. }) {
-            settings.configured.insert(address);
-        }
+        settings.note(Action::Put, &address, &value);
         count += 1;
         if batch.versions.len() >= BATCH_FACTS || batch.entries.len() >= BATCH_BYTES {
             hand_over(mem::take(&mut batch))?;
@@ -119,7 +117,7 @@ impl Batch {
             let entry_link = Link::to(at, &rest[..LENGTH_BYTES + record.len()]);
             let entry = Entry::parse(record)?;
             let path = path_of(entry.address);
-            writes.push(Write { action: Action::Put, version, path, entry, entry_link });
+            writes.push(Write { action: Action::Put, version, path, entry, entry_link, id: None });
         }
         let snapshot = log.read()?;
         let update = Update::compute(&snapshot, secret, root, &writes)?;

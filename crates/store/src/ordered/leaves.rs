@@ -5,9 +5,9 @@ use porthole_proof::ordered::prover::{FACT_TAG, LAST_LINK_TAG, LEAF_TAG, LINK_TA
 use porthole_sha256::{Batch, Digest, of_each};
 
 use super::edits::{Edit, Held};
-use super::journal::Entry;
 use super::nodes::Leaf;
 use crate::error::Result;
+use crate::history::journal::Entry;
 use crate::log::{Snapshot, Source};
 
 /// Leaves are hashed this many at a time, which the CPU's nearest caches hold.
@@ -33,7 +33,15 @@ pub(super) fn make<'a>(
             let ((edit, held), path_hash) = (group[index], paths[index]);
             let (version, entry) = (held.version, Some(held.entry_link));
             let fact = (sizes[index] > LARGE_ENTRY).then_some(facts[index]);
-            leaves.push(Leaf { hash, path_hash, version, entry, path: edit.path, fact });
+            leaves.push(Leaf {
+                hash,
+                path_hash,
+                version,
+                entry,
+                path: edit.path,
+                fact,
+                id: held.id,
+            });
         }
     }
     Ok(leaves)

@@ -13,6 +13,9 @@ use crate::log::{Fields, Link, Room, Snapshot, Source};
 const LEAF: u16 = 0x8000;
 /// Set for a leaf whose path is followed by the hash of its fact.
 const WITH_FACT: u16 = 0x4000;
+/// Set for a leaf that ends with a link to its transaction's id.
+const WITH_ID: u16 = 0x2000;
+const FLAGS: u16 = LEAF | WITH_FACT | WITH_ID;
 
 // Where the fields start: in both kinds, in a fork, and in a leaf.
 const HASH: usize = 2;
@@ -50,6 +53,8 @@ pub(super) struct Leaf<'a> {
     pub(super) path: &'a [u8],
     /// Kept for a large entry, so that a proof can pass it without reading it.
     pub(super) fact: Option<Digest>,
+    /// The id of the transaction that wrote it, on the RSA scheme.
+    pub(super) id: Option<Link>,
 }
 
 impl<'a> Node<'a> {
@@ -57,12 +62,13 @@ impl<'a> Node<'a> {
     #[inline(always)]
     pub(super) fn read(snapshot: &'a Snapshot, link: Link, lowest_bit: u16) -> Result<Self> {
         let kind = u16::from_le_bytes(Fields(&snapshot.unchecked(link.offset, HASH)?).array()?);
-        let path_bytes = usize::from(kind & !(LEAF | WITH_FACT));
-        let fact_bytes = if kind & WITH_FACT == 0 { 0 } else { size_of::<Digest>() };
+        let path_bytes = usize::from(kind & !FLAGS);
         if (lowest_bit..MAX_DEPTH as u16).contains(&kind) {
             snapshot.exact(link, FORK_BYTES).map(Self)
         } else if kind & LEAF != 0 && path_bytes <= MAX_PATH_BYTES {
-            snapshot.exact(link, PATH + path_bytes + fact_bytes).map(Self)
+            let fact_bytes = if kind & WITH_FACT == 0 { 0 } else { size_of::<Digest>() };
+            let id_bytes = if kind & WITH_ID == 0 { 0 } else { Link::BYTES };
+            snapshot.exact(link, PATH + path_bytes + fact_bytes + id_bytes).map(Self)
         } else {
             Err(link.damaged("is out of place in the tree"))
         }
@@ -75,15 +81,27 @@ impl<'a> Node<'a> {
 
     #[inline(always)]
     pub(super) fn kind(&self) -> Kind<'_> {
+        self.fork().map_or_else(|| Kind::Leaf(self.leaf()), Kind::Fork)
+    }
+
+    #[inline(always)]
+    pub(super) fn fork(&self) -> Option<Fork> {
+        let bit = u16::from_le_bytes(self.field(0));
+        let fork =
+            || Fork { bit, hash: self.hash(), children: [self.link(LEFT), self.link(RIGHT)] };
+        (bit & LEAF == 0).then(fork)
+    }
+
+    /// It must not be a fork.
+    #[inline(always)]
+    pub(super) fn leaf(&self) -> Leaf<'_> {
         let (kind, hash) = (u16::from_le_bytes(self.field(0)), self.hash());
-        if kind & LEAF == 0 {
-            let children = [self.link(LEFT), self.link(RIGHT)];
-            return Kind::Fork(Fork { bit: kind, hash, children });
-        }
         let (path_hash, version) = (self.field(PATH_HASH), self.field(VERSION));
         let entry = self.link(ENTRY).unless_zero();
-        let (path, fact) = self.0[PATH..].split_at(usize::from(kind & !(LEAF | WITH_FACT)));
-        Kind::Leaf(Leaf { hash, path_hash, version, entry, path, fact: fact.try_into().ok() })
+        let (path, rest) = self.0[PATH..].split_at(usize::from(kind & !FLAGS));
+        let fact = rest.first_chunk().copied().filter(|_| kind & WITH_FACT != 0);
+        let id = (kind & WITH_ID != 0).then(|| self.link(self.0.len() - Link::BYTES));
+        Leaf { hash, path_hash, version, entry, path, fact, id }
     }
 
     #[inline(always)]
@@ -113,20 +131,24 @@ impl Fork {
 
 impl Leaf<'_> {
     pub(super) fn size(&self) -> usize {
-        PATH + self.path.len() + self.fact.map_or(0, |fact| fact.len())
+        PATH + self.path.len()
+            + self.fact.map_or(0, |fact| fact.len())
+            + self.id.map_or(0, |_| Link::BYTES)
     }
 
     pub(super) fn write(&self, room: &mut Room<'_>) -> Link {
         room.fill(self.size(), |record| {
-            let kind = if self.fact.is_some() { LEAF | WITH_FACT } else { LEAF };
+            let kind = LEAF | self.fact.map_or(0, |_| WITH_FACT) | self.id.map_or(0, |_| WITH_ID);
             record[..HASH].copy_from_slice(&(kind | self.path.len() as u16).to_le_bytes());
             record[HASH..PATH_HASH].copy_from_slice(&self.hash);
             record[PATH_HASH..VERSION].copy_from_slice(&self.path_hash);
             record[VERSION..ENTRY].copy_from_slice(&self.version);
             record[ENTRY..PATH].copy_from_slice(&Link::bytes_of(self.entry));
-            let (path, fact) = record[PATH..].split_at_mut(self.path.len());
+            let (path, rest) = record[PATH..].split_at_mut(self.path.len());
             path.copy_from_slice(self.path);
+            let (fact, id) = rest.split_at_mut(self.fact.map_or(0, |fact| fact.len()));
             self.fact.inspect(|kept| fact.copy_from_slice(kept));
+            self.id.inspect(|link| id.copy_from_slice(&link.to_bytes()));
         })
     }
 }

@@ -5,12 +5,12 @@ use porthole_proof::ordered::prover::FORK_TAG;
 use porthole_sha256::{Batch, Digest};
 
 use super::edits::{Edit, settle};
-use super::journal::Write;
 use super::leaves;
 use super::merge::{Merged, NewNode, merge};
 use super::nodes::{FORK_BYTES, Fork, Leaf};
 use super::walk::{self, Opened, Place};
 use crate::error::Result;
+use crate::history::journal::Write;
 use crate::log::{Link, Room, Snapshot};
 
 /// Forks are hashed this many at a time, which the CPU's nearest caches hold.

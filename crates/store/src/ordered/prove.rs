@@ -1,19 +1,32 @@
 //! Shows a stored tree to the scheme's prover.
 
-use porthole_proof::Hash;
 use porthole_proof::ordered::prover::{self, Tree};
+use porthole_proof::{Evidence, Hash, Parameters, Query, Secret};
 
-use super::journal::Entry;
 use super::nodes::{Fork, Kind, Leaf, Node};
 use crate::error::{Error, Result};
+use crate::history::journal::Entry;
 use crate::log::{Link, Snapshot, Source};
+use crate::views;
 
 /// The prover itself checks that bits rise on the way down.
 const ANY_BIT: u16 = 0;
 
-pub(super) struct StoredTree<'a> {
-    pub(super) snapshot: &'a Snapshot,
-    pub(super) root: Link,
+pub(crate) fn answer(
+    snapshot: &Snapshot,
+    secret: &Secret,
+    parameters: &Parameters,
+    height: u64,
+    query: &Query,
+) -> Result<Evidence> {
+    let trees = views::provable(snapshot, height)?;
+    let tree = StoredTree { snapshot, root: trees.facts };
+    prover::prove(&tree, secret, parameters, height, trees.block_hash, query).map(Evidence::from)
+}
+
+struct StoredTree<'a> {
+    snapshot: &'a Snapshot,
+    root: Link,
 }
 
 impl Tree for StoredTree<'_> {

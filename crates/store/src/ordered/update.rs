@@ -7,10 +7,10 @@ use porthole_proof::ordered::prover::FORK_TAG;
 use porthole_proof::{Hash, Secret};
 use porthole_sha256::Digest;
 
-use super::journal::Write;
 use super::nodes::{FORK_BYTES, Fork, Kind, Node, goes_right, parting_bit};
 use super::piece::Piece;
 use crate::error::{Error, Result};
+use crate::history::journal::Write;
 use crate::log::{Draft, Link, Room, Snapshot};
 
 /// Writes are divided while there are more than this. Far fewer would leave vector lanes empty.

@@ -39,10 +39,7 @@ pub(super) struct Reached<'a> {
 
 impl Reached<'_> {
     pub(super) fn by(&self, path: usize) -> Leaf<'_> {
-        match self.leaves[self.by_path[path] as usize].kind() {
-            Kind::Leaf(leaf) => leaf,
-            Kind::Fork(_) => unreachable!("a walk goes on through every fork"),
-        }
+        self.leaves[self.by_path[path] as usize].leaf()
     }
 }
 

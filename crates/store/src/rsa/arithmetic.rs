@@ -3,9 +3,8 @@
 use porthole_accumulator::{Accumulator, Job, Prime};
 use rayon::prelude::*;
 
-use super::bucket::{Bucket, Entry};
-use crate::disk::RawHash;
-use crate::history::Edit;
+use super::bucket::{Bucket, Entry, RawHash};
+use super::edits::Edit;
 
 /// Enough work to keep the vector lanes of one core full.
 const SMALLEST_BATCH: usize = 32;

@@ -5,8 +5,11 @@ use porthole_accumulator::{Accumulator, ELEMENT_BYTES, Prime};
 use porthole_proof::Hash;
 use porthole_proof::tree::{accumulator_hash, leaf_hash};
 
-use crate::disk::RawHash;
 use crate::error::{Error, Result};
+use crate::log::Link;
+
+/// A hash as records hold it.
+pub(super) type RawHash = [u8; 32];
 
 /// One fact in a bucket. The counters give its two primes for the price of a hash each.
 #[derive(Clone, Copy, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
@@ -51,8 +54,8 @@ impl Bucket {
 }
 
 /// An earlier version of a bucket that is stored whole, under this node id.
-pub(super) struct Base {
-    pub(super) id: u64,
+pub(super) struct Base<Id = Link> {
+    pub(super) id: Id,
     pub(super) bucket: Bucket,
 }
 
@@ -61,8 +64,8 @@ pub(super) struct Base {
 /// Most versions change an entry or two, so this saves most of the disk, and a bucket is still
 /// never more than two reads away.
 #[derive(BorshSerialize, BorshDeserialize)]
-pub(super) struct Patch {
-    pub(super) base: Option<u64>,
+pub(super) struct Patch<Id> {
+    pub(super) base: Option<Id>,
     removed: Vec<RawHash>,
     written: Vec<Entry>,
     facts: [u8; ELEMENT_BYTES],
@@ -70,16 +73,16 @@ pub(super) struct Patch {
     addresses: Option<[u8; ELEMENT_BYTES]>,
 }
 
-impl Patch {
+impl<Id: Copy> Patch<Id> {
     /// Builds on `base` until the difference passes a third of the bucket, which is about where a
     /// new base pays for itself.
-    pub(super) fn of(bucket: &Bucket, base: Option<&Base>) -> Self {
+    pub(super) fn of(bucket: &Bucket, base: Option<&Base<Id>>) -> Self {
         base.map(|base| Self::between(Some(base.id), &base.bucket, bucket))
             .filter(|patch| 3 * (patch.removed.len() + patch.written.len()) <= bucket.entries.len())
             .unwrap_or_else(|| Self::between(None, &Bucket::empty(), bucket))
     }
 
-    fn between(base: Option<u64>, old: &Bucket, new: &Bucket) -> Self {
+    fn between(base: Option<Id>, old: &Bucket, new: &Bucket) -> Self {
         let old_addresses = old.entries.iter().map(|entry| entry.address);
         let is_written = |entry: &Entry| old.entry(&entry.address) != Some(entry);
         Self {

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use porthole_proof::ordered::address_bytes;
 use porthole_proof::{Address, Claim, Hash, Proof};
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 
 use crate::error::Result;
-use crate::history::versions;
 
 const CACHE_BYTES: u64 = 32 << 20;
 const TYPICAL_PROOF_BYTES: u64 = 2048;
@@ -39,13 +39,12 @@ struct ByBytes;
 impl<K> Weighter<K, Arc<Proof>> for ByBytes {
     /// Counts the parts that have no limit by their length, and the rest as a typical proof.
     fn weight(&self, _: &K, proof: &Arc<Proof>) -> u64 {
-        let (_, namespace, collection, name) = versions::key(&proof.address);
         let fact = match &proof.claim {
             Claim::Present(presence) => presence.fact.value.len() + presence.fact.tx_id.len(),
             Claim::Absent(_) => 0,
         };
         let parameters = serde_json::to_vec(&proof.parameters).map_or(0, |json| json.len());
-        let unbounded = namespace.len() + collection.len() + name.len() + fact + parameters;
+        let unbounded = address_bytes(&proof.address).len() + fact + parameters;
         TYPICAL_PROOF_BYTES + unbounded as u64
     }
 }

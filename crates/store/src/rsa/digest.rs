@@ -1,117 +1,137 @@
-//! Computes the digest at a height from the nearest tree that is already stored.
+//! Computes the digest at a height from the nearest tree of buckets, whether above or below it.
 
 use borsh::{BorshDeserialize, BorshSerialize};
 use porthole_proof::{Hash, Parameters};
-use redb::{ReadTransaction, ReadableTable, TableDefinition};
 
-use super::nodes::{Link, NODES, NodeWriter, Tree};
-use crate::disk::{Database, Flush, META, RawHash, Record, Records, decode, encode};
+use super::bucket::RawHash;
+use super::edits::{self, Edit};
+use super::nodes::{self, Nodes, Subtree, Tree, top};
+use crate::disk::Volume;
 use crate::error::{Error, Result};
-use crate::history::journal::{self, BLOCKS, JOURNAL, Replay};
-
-/// By height, a [`StoredDigest`] for each digest computed.
-pub(super) const DIGESTS: TableDefinition<u64, Record> = TableDefinition::new("views");
+use crate::history::headers;
+use crate::log::{Flush, Link, Log, Snapshot, Sorter, Source};
+use crate::views::{self, Trees, View};
 
 /// The most edits applied in one step, and the most bucket entries that they may load.
 const STEP_EDITS: usize = 1 << 13;
 const STEP_ENTRIES: usize = 1 << 19;
-/// Names the id after the last node that a digest uses. Any beyond it are left from an unfinished
-/// digest, and the next one writes over them.
-const NEXT_NODE: &str = "next node";
 
-/// A computed digest and its tree.
-#[derive(BorshSerialize, BorshDeserialize)]
-pub(super) struct StoredDigest {
-    digest: RawHash,
-    pub(super) block_hash: RawHash,
-    pub(super) root: Link,
-}
-
-pub(super) fn stored_digest(
-    snapshot: &ReadTransaction,
+/// A tree on its way from one view to another. Edits are applied in order of address hash, so that
+/// each bucket is built once. It is stored after each step, and a digest can carry on from there.
+#[derive(Clone, Copy, BorshSerialize, BorshDeserialize)]
+struct Pass {
     height: u64,
-) -> Result<Option<StoredDigest>> {
-    snapshot.open_table(DIGESTS)?.record(height)
+    /// The ordered tree of the view that it left.
+    from: Option<Link>,
+    /// The last address that has been edited.
+    reached: Option<RawHash>,
+    /// About how many edits are left.
+    remaining: u64,
+    root: Subtree,
 }
 
-pub(super) fn known_digest(snapshot: &ReadTransaction, height: u64) -> Result<Option<Hash>> {
-    Ok(stored_digest(snapshot, height)?.map(|stored| Hash(stored.digest)))
+/// Only one may run at a time.
+pub(crate) struct Digester<'a> {
+    pub(crate) log: &'a Log,
+    pub(crate) volume: &'a dyn Volume,
+    pub(crate) parameters: &'a Parameters,
+    /// The most edits that are held in memory.
+    pub(crate) slice_edits: usize,
 }
 
-/// Computes and stores a digest, with at most `slice_edits` edits in memory. Only one call may run
-/// at a time.
-pub(super) fn compute_digest(
-    database: &Database,
-    parameters: &Parameters,
-    height: u64,
-    slice_edits: usize,
-    mut progress: impl FnMut(f64),
-) -> Result<Hash> {
-    let capacity = parameters.bucket_capacity();
-    let step_edits = STEP_EDITS.min(STEP_ENTRIES / capacity as usize);
-    let Start { block_hash, from, mut root, mut next_node } = start(&database.read()?, height)?;
-
-    let mut replay = Replay::new(from, height, slice_edits);
-    loop {
-        let Some(slice) = replay.next_slice(&database.read()?.open_table(JOURNAL)?)? else { break };
-        // The arithmetic runs outside any write, so appends carry on between and during steps.
-        for edits in slice.chunks(step_edits) {
-            let update = Tree::open(&database.read()?, capacity)?.update(root, edits)?;
-            root = database.write(Flush::Later, |transaction| {
-                update.write(&mut NodeWriter::new(transaction.open_table(NODES)?, &mut next_node))
-            })?;
-            if let Some(last) = edits.last() {
-                progress(share_below(&last.address));
+impl Digester<'_> {
+    /// The ordered tree at `height` must be there.
+    pub(crate) fn digest(&self, height: u64, mut progress: impl FnMut(f64)) -> Result<Hash> {
+        let snapshot = self.log.read()?;
+        let mut pass = nearest(&snapshot, height)?;
+        let mut done = 0.0;
+        if let Some(link) = snapshot.roots().unfinished {
+            // After a restart the ledger has often moved on, so it may be for another height.
+            let unfinished: Pass = snapshot.node(link)?;
+            let all = unfinished.remaining + distance(&snapshot, unfinished.height, height)?;
+            if unfinished.height == height {
+                pass = unfinished;
+            } else if all < pass.remaining {
+                done = unfinished.remaining as f64 / all.max(1) as f64;
+                self.finish(unfinished, &mut |share| progress(share * done))?;
+                pass = nearest(&self.log.read()?, height)?;
             }
         }
+        self.finish(pass, &mut |share| progress(done + share * (1.0 - done)))
     }
 
-    let root_hash = Hash(root.hash);
-    let digest = porthole_proof::tree::digest(&parameters.hash(), height, &block_hash, &root_hash);
-    let stored = StoredDigest { digest: digest.0, block_hash: block_hash.0, root };
-    database.write(Flush::Now, |transaction| {
-        transaction.open_table(DIGESTS)?.insert(height, &*encode(&stored)?)?;
-        transaction.open_table(META)?.insert(NEXT_NODE, &*encode(&next_node)?)?;
-        Ok(digest)
-    })
-}
+    fn finish(&self, mut pass: Pass, progress: &mut dyn FnMut(f64)) -> Result<Hash> {
+        let snapshot = self.log.read()?;
+        let trees = views::at_or_below(&snapshot, pass.height)?.kept_trees()?;
+        let (mut sorter, mut count) = (Sorter::new(self.volume, self.slice_edits), 0);
+        edits::between(&snapshot, pass.from, trees.facts, |edit| {
+            if Some(edit.address) <= pass.reached {
+                return Ok(());
+            }
+            count += 1;
+            sorter.add(borsh::to_vec(&edit).map_err(Error::Io)?)
+        })?;
+        let parse = |bytes: Vec<u8>| borsh::from_slice::<Edit>(&bytes).map_err(Error::corrupt);
+        let mut edits = sorter.sorted()?.map(|bytes| parse(bytes?));
 
-/// The share of all hashes that sort below `address`. Edits come in that order and are evenly
-/// spread, so it is the share of them that is done, though their number is not known ahead.
-fn share_below(address: &RawHash) -> f64 {
-    let [first, second, third, fourth, ..] = *address;
-    f64::from(u32::from_be_bytes([first, second, third, fourth])) / f64::from(u32::MAX)
-}
+        let capacity = self.parameters.bucket_capacity();
+        let step_edits = STEP_EDITS.min(STEP_ENTRIES / capacity as usize).min(self.slice_edits);
+        pass.remaining = count;
+        while pass.remaining > 0 {
+            let step = edits.by_ref().take(step_edits).collect::<Result<Vec<_>>>()?;
+            let last = step.last().ok_or_else(|| Error::corrupt("some edits have been lost"))?;
+            // The arithmetic runs outside any write, so appends carry on between and during steps.
+            let update = Tree { nodes: &self.log.read()?, capacity }.update(pass.root, &step)?;
+            (pass.reached, pass.remaining) =
+                (Some(last.address), pass.remaining - step.len() as u64);
+            self.log.write(Flush::Later, |draft| {
+                pass.root = update.write(draft)?;
+                if pass.remaining > 0 {
+                    draft.roots.unfinished = Some(nodes::push(draft, &pass)?);
+                }
+                Ok(())
+            })?;
+            progress(1.0 - pass.remaining as f64 / count as f64);
+        }
+        self.store(&pass, trees)
+    }
 
-struct Start {
-    block_hash: Hash,
-    from: u64,
-    root: Link,
-    next_node: u64,
+    fn store(&self, &Pass { height, root, .. }: &Pass, trees: Trees) -> Result<Hash> {
+        let (parameters, root_hash) = (self.parameters.hash(), Hash(root.hash));
+        let digest =
+            porthole_proof::tree::digest(&parameters, height, &trees.block_hash, &root_hash);
+        let snapshot = self.log.read()?;
+        let unfinished = snapshot.roots().unfinished.map(|link| snapshot.node::<Pass>(link));
+        let was_unfinished = unfinished.transpose()?.is_some_and(|pass| pass.height == height);
+        self.log.write(Flush::Now, |draft| {
+            draft.roots.unfinished.take_if(|_| was_unfinished);
+            let trees = Some(Trees { buckets: Some(nodes::push(draft, &root)?), ..trees });
+            views::push(draft, &[View { height, digest: Some(digest), trees }])?;
+            Ok(digest)
+        })
+    }
 }
 
 /// Chooses among the trees on either side of `height` and the empty one.
-fn start(snapshot: &ReadTransaction, height: u64) -> Result<Start> {
-    let (blocks, digests) = (snapshot.open_table(BLOCKS)?, snapshot.open_table(DIGESTS)?);
-    let target = journal::block(&blocks, height)?;
-
-    let (mut from, mut root, mut distance) = (0, Link::empty(), target.total_edits);
-    let neighbours = [digests.range(..height)?.next_back(), digests.range(height..)?.next()];
-    for neighbour in neighbours.into_iter().flatten() {
-        let (at, stored) = neighbour?;
-        let block = journal::block(&blocks, at.value()).map_err(|error| match error {
-            Error::NoSuchHeight { .. } => Error::corrupt("a digest has no block"),
-            other => other,
-        })?;
-        let edits_between = block.total_edits.abs_diff(target.total_edits);
-        if edits_between <= distance {
-            from = at.value();
-            root = decode::<StoredDigest>(stored.value())?.root;
-            distance = edits_between;
+fn nearest(snapshot: &Snapshot, height: u64) -> Result<Pass> {
+    let remaining = headers::at(snapshot, height)?.total_writes;
+    let mut pass = Pass { height, from: None, reached: None, remaining, root: Subtree::empty() };
+    let is_computed = |view: &View| view.digest.is_some();
+    let below = Some(views::computed_at_or_below(snapshot, height)?).filter(is_computed);
+    let above = views::each(snapshot, height, 0).find(|it| it.as_ref().map_or(true, is_computed));
+    for view in below.into_iter().chain(above.transpose()?) {
+        let (remaining, trees) = (distance(snapshot, view.height, height)?, view.kept_trees()?);
+        if remaining <= pass.remaining {
+            let root = top(snapshot, trees.buckets)?;
+            pass = Pass { from: Some(trees.facts), remaining, root, ..pass };
         }
     }
+    Ok(pass)
+}
 
-    let meta = snapshot.open_table(META)?;
-    let next_node = meta.get(NEXT_NODE)?.map_or(Ok(0), |record| decode(record.value()))?;
-    Ok(Start { block_hash: Hash(target.hash), from, root, next_node })
+/// The number of writes between two heights.
+fn distance(snapshot: &Snapshot, one: u64, other: u64) -> Result<u64> {
+    Ok(headers::at(snapshot, one)?
+        .total_writes
+        .abs_diff(headers::at(snapshot, other)?.total_writes))
 }

@@ -3,103 +3,116 @@
 use borsh::{BorshDeserialize, BorshSerialize};
 use porthole_proof::Hash;
 use porthole_proof::tree::node_hash;
-use redb::{ReadOnlyTable, ReadTransaction, Table, TableDefinition};
 
-use super::bucket::{Base, Bucket, Patch};
-use crate::disk::{RawHash, Record, Records, encode};
+use super::bucket::{Base, Bucket, Patch, RawHash};
 use crate::error::{Error, Result};
+use crate::log::{Draft, Link, Snapshot, Source};
 
-/// By id, the forks and buckets of every tree.
-pub(super) const NODES: TableDefinition<u64, Record> = TableDefinition::new("nodes");
+/// Where nodes are read from: a log, or a store of format 1.
+pub(crate) trait Nodes {
+    type Id: Copy + Default + BorshDeserialize;
 
-/// Points at a subtree: a bucket if its facts fit one, and otherwise a fork, which is two links.
-#[derive(Clone, Copy, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
-pub(super) struct Link {
-    /// Unused for the empty bucket, which is not stored.
-    id: u64,
-    pub(super) facts: u64,
-    pub(super) hash: RawHash,
+    fn node<T: BorshDeserialize>(&self, id: Self::Id) -> Result<T>;
 }
 
-impl Link {
+impl Nodes for Snapshot {
+    type Id = Link;
+
+    fn node<T: BorshDeserialize>(&self, link: Link) -> Result<T> {
+        borsh::from_slice(&self.record(link)?).map_err(Error::corrupt)
+    }
+}
+
+/// Points at a bucket if its facts fit one, and otherwise at a fork, which is two of these.
+#[derive(Clone, Copy, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Subtree<Id = Link> {
+    /// Unused for the empty bucket, which is not stored.
+    pub(super) id: Id,
+    pub(super) facts: u64,
+    pub(crate) hash: RawHash,
+}
+
+impl<Id: Default> Subtree<Id> {
     pub(super) fn empty() -> Self {
-        Self::to_bucket(0, &Bucket::empty())
+        Self::of_bucket(Id::default(), &Bucket::empty())
     }
 
-    fn to_bucket(id: u64, bucket: &Bucket) -> Self {
+    fn of_bucket(id: Id, bucket: &Bucket) -> Self {
         Self { id, facts: bucket.entries.len() as u64, hash: bucket.hash().0 }
     }
 
-    fn to_fork(id: u64, [left, right]: &[Self; 2]) -> Self {
+    fn of_fork(id: Id, [left, right]: &[Self; 2]) -> Self {
         let hash = node_hash(&Hash(left.hash), &Hash(right.hash)).0;
         Self { id, facts: left.facts.saturating_add(right.facts), hash }
     }
 
     fn check(self, found: Self) -> Result<()> {
-        if found != self {
-            return Err(Error::corrupt(format!("node {} does not match its parent", self.id)));
+        if (found.facts, found.hash) != (self.facts, self.hash) {
+            return Err(Error::corrupt("a node does not match its parent"));
         }
         Ok(())
     }
 }
 
-/// The stored nodes of all trees, as of one snapshot.
-pub(super) struct Tree {
-    nodes: ReadOnlyTable<u64, Record>,
-    capacity: u64,
+/// The root that a view links to. One with no link has no facts.
+pub(crate) fn top(snapshot: &Snapshot, link: Option<Link>) -> Result<Subtree> {
+    link.map_or_else(|| Ok(Subtree::empty()), |link| snapshot.node(link))
 }
 
-impl Tree {
-    pub(super) fn open(snapshot: &ReadTransaction, capacity: u32) -> Result<Self> {
-        Ok(Self { nodes: snapshot.open_table(NODES)?, capacity: capacity.into() })
-    }
+/// The stored nodes of all trees.
+pub(crate) struct Tree<'a, N = Snapshot> {
+    pub(crate) nodes: &'a N,
+    pub(crate) capacity: u32,
+}
 
+impl<N: Nodes> Tree<'_, N> {
     /// The siblings on the way from `root` to the bucket of `address`, and that bucket.
-    pub(super) fn descend(&self, root: Link, address: &Hash) -> Result<(Vec<Hash>, Bucket)> {
-        let (mut link, mut path) = (root, Vec::new());
-        while !self.fits_bucket(link.facts) {
-            let [left, right] = self.fork(link)?;
+    pub(super) fn descend(
+        &self,
+        root: Subtree<N::Id>,
+        address: &Hash,
+    ) -> Result<(Vec<Hash>, Bucket)> {
+        let (mut subtree, mut path) = (root, Vec::new());
+        while !self.fits_bucket(subtree.facts) {
+            let [left, right] = self.fork(subtree)?;
             let (next, sibling) =
                 if goes_right(&address.0, path.len()) { (right, left) } else { (left, right) };
             path.push(Hash(sibling.hash));
-            link = next;
+            subtree = next;
         }
-        let (bucket, _) = self.bucket(link)?;
+        let (bucket, _) = self.bucket(subtree)?;
         Ok((path, bucket))
     }
 
     pub(super) fn fits_bucket(&self, facts: u64) -> bool {
-        facts <= self.capacity
+        facts <= u64::from(self.capacity)
     }
 
-    pub(super) fn fork(&self, link: Link) -> Result<[Link; 2]> {
-        let children = self.node(link.id)?;
-        link.check(Link::to_fork(link.id, &children))?;
+    pub(super) fn fork(&self, subtree: Subtree<N::Id>) -> Result<[Subtree<N::Id>; 2]> {
+        let children = self.nodes.node(subtree.id)?;
+        subtree.check(Subtree::of_fork(subtree.id, &children))?;
         Ok(children)
     }
 
     /// A bucket, and the base on which its next version can be stored.
-    pub(super) fn bucket(&self, link: Link) -> Result<(Bucket, Option<Base>)> {
-        if link.facts == 0 {
+    pub(super) fn bucket(&self, subtree: Subtree<N::Id>) -> Result<(Bucket, Option<Base<N::Id>>)> {
+        if subtree.facts == 0 {
             return Ok((Bucket::empty(), None));
         }
-        let patch: Patch = self.node(link.id)?;
+        let read = |id| self.nodes.node::<Patch<N::Id>>(id);
+        let patch = read(subtree.id)?;
         let (bucket, base) = match patch.base {
             Some(id) => {
-                let base = Base { id, bucket: self.node::<Patch>(id)?.apply(&Bucket::empty())? };
+                let base = Base { id, bucket: read(id)?.apply(&Bucket::empty())? };
                 (patch.apply(&base.bucket)?, base)
             }
             None => {
                 let bucket = patch.apply(&Bucket::empty())?;
-                (bucket.clone(), Base { id: link.id, bucket })
+                (bucket.clone(), Base { id: subtree.id, bucket })
             }
         };
-        link.check(Link::to_bucket(link.id, &bucket))?;
+        subtree.check(Subtree::of_bucket(subtree.id, &bucket))?;
         Ok((bucket, Some(base)))
-    }
-
-    fn node<T: BorshDeserialize>(&self, id: u64) -> Result<T> {
-        self.nodes.record(id)?.ok_or_else(|| Error::corrupt(format!("node {id} is missing")))
     }
 }
 
@@ -108,32 +121,21 @@ pub(super) fn goes_right(address: &RawHash, depth: usize) -> bool {
     u8::try_from(depth).is_ok_and(|depth| Hash(*address).bit(depth))
 }
 
-/// Stores new nodes under rising ids, so that they fill whole pages at the end of the table.
-pub(super) struct NodeWriter<'a> {
-    nodes: Table<'a, u64, Record>,
-    next_id: &'a mut u64,
+pub(super) fn push_fork(draft: &mut Draft<'_>, children: [Subtree; 2]) -> Result<Subtree> {
+    Ok(Subtree::of_fork(push(draft, &children)?, &children))
 }
 
-impl<'a> NodeWriter<'a> {
-    pub(super) fn new(nodes: Table<'a, u64, Record>, next_id: &'a mut u64) -> Self {
-        Self { nodes, next_id }
+pub(super) fn push_bucket(
+    draft: &mut Draft<'_>,
+    bucket: &Bucket,
+    base: Option<&Base>,
+) -> Result<Subtree> {
+    if bucket.entries.is_empty() {
+        return Ok(Subtree::empty());
     }
+    Ok(Subtree::of_bucket(push(draft, &Patch::of(bucket, base))?, bucket))
+}
 
-    pub(super) fn fork(&mut self, children: [Link; 2]) -> Result<Link> {
-        Ok(Link::to_fork(self.push(&children)?, &children))
-    }
-
-    pub(super) fn bucket(&mut self, bucket: &Bucket, base: Option<&Base>) -> Result<Link> {
-        if bucket.entries.is_empty() {
-            return Ok(Link::empty());
-        }
-        Ok(Link::to_bucket(self.push(&Patch::of(bucket, base))?, bucket))
-    }
-
-    fn push(&mut self, node: &impl BorshSerialize) -> Result<u64> {
-        let id = *self.next_id;
-        self.nodes.insert(id, &*encode(node)?)?;
-        *self.next_id += 1;
-        Ok(id)
-    }
+pub(super) fn push(draft: &mut Draft<'_>, record: &impl BorshSerialize) -> Result<Link> {
+    draft.push(|out| record.serialize(out).map_err(Error::Io))
 }

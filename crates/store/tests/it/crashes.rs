@@ -10,7 +10,7 @@ use std::{env, fs, thread};
 
 use porthole_ledger::Block;
 use porthole_proof::Parameters;
-use porthole_store::Error;
+use porthole_store::{Error, Keep};
 use tempfile::TempDir;
 
 use crate::ledgers::{both_schemes, churn, open, ordered, parameters};
@@ -22,7 +22,7 @@ fn ledger() -> Vec<Block> {
     churn(120, 8, 61)
 }
 
-/// Follows the ledger from wherever the store is, and reports each digest that it is given.
+/// Follows the ledger from wherever the store is, prunes now and then, and reports each digest that it is given.
 fn follow(folder: &Path, parameters: &Parameters) -> Result<(), Error> {
     let blocks = ledger();
     println!("\nopening");
@@ -32,6 +32,9 @@ fn follow(folder: &Path, parameters: &Parameters) -> Result<(), Error> {
         store.append(&[block])?;
         if height % 3 == 0 {
             println!("digest {height} {}", store.digest(height)?);
+        }
+        if height % 9 == 0 {
+            store.prune(&Keep { from: height.min(50), ..Keep::default() })?;
         }
     }
     Ok(())
@@ -102,12 +105,12 @@ fn assert_survives_kills(parameters: &Parameters) {
 
 #[test]
 fn a_full_disk_is_an_error_and_loses_no_rsa_digest() {
-    assert_survives_file_limits(&parameters(4), ["8", "300", "700"]);
+    assert_survives_file_limits(&parameters(4), ["4", "100", "300"]);
 }
 
 #[test]
 fn a_full_disk_is_an_error_and_loses_no_ordered_digest() {
-    assert_survives_file_limits(&ordered(), ["4", "60", "200"]);
+    assert_survives_file_limits(&ordered(), ["4", "60", "120"]);
 }
 
 fn assert_survives_file_limits(parameters: &Parameters, file_limits: [&str; 3]) {

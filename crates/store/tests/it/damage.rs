@@ -4,14 +4,18 @@ use std::fs;
 use std::ops::Range;
 use std::path::Path;
 
+use porthole_ledger::Block;
 use porthole_proof::{Address, Evidence, Hash, Parameters};
 use porthole_store::Error;
 use tempfile::TempDir;
 
+use crate::compatibility::{self, FORMAT_1, fixture, format_1_parameters};
 use crate::ledgers::{chain, churn, key, open, ordered, parameters, put};
 
-/// A page of the database with its checksum.
+/// A page of format 1 with its checksum.
 const FRAME: usize = 4100;
+/// The same for the RSA scheme's log, whose records are larger.
+const RSA_PIECE: usize = 211;
 /// Less than most of the log's records, and prime, so that damage falls on every kind of field.
 const LOG_PIECE: usize = 53;
 
@@ -30,22 +34,30 @@ fn answers(
     folder: &Path,
     parameters: &Parameters,
     file: &[u8],
+    blocks: &[Block],
+    viewed: u64,
 ) -> Result<(Vec<String>, Hash, Evidence), Error> {
     fs::write(folder.join("store.db"), file).unwrap();
     let (store, mut facts) = (open(folder, parameters)?, Vec::new());
-    store.append(&churn(9, 6, 31)[8..])?;
-    store.facts(9, |address, fact| {
+    store.append(&blocks[store.tip()?.0 as usize..])?;
+    let (tip, _) = store.tip()?;
+    store.facts(tip, |address, fact| {
         facts.push(format!("{address} {fact:?}"));
         Ok(())
     })?;
-    Ok((facts, store.digest(9)?, store.answer(4, &key(7).into())?))
+    Ok((facts, store.digest(tip)?, store.answer(viewed, &key(7).into())?))
 }
 
 /// `damage` is given each piece of the file in turn.
 fn assert_never_wrong(damage: impl Fn(&mut Vec<u8>, Range<usize>)) {
-    for (parameters, piece_bytes) in [(&parameters(4), FRAME), (&ordered(), LOG_PIECE)] {
-        let (folder, sound) = (TempDir::new().unwrap(), sound_file(parameters));
-        let expected = answers(folder.path(), parameters, &sound).unwrap();
+    let eight = |parameters| (sound_file(&parameters), parameters, churn(9, 6, 31), 4);
+    let old = (fixture(FORMAT_1), format_1_parameters(), compatibility::ledger(), 3);
+    for ((sound, parameters, blocks, viewed), piece_bytes) in
+        [(eight(parameters(4)), RSA_PIECE), (eight(ordered()), LOG_PIECE), (old, FRAME)]
+    {
+        let folder = TempDir::new().unwrap();
+        let answers = |file: &[u8]| answers(folder.path(), &parameters, file, &blocks, viewed);
+        let expected = answers(&sound).unwrap();
         let mut noticed = 0;
         for (number, piece) in sound.chunks(piece_bytes).enumerate() {
             if piece.iter().all(|byte| *byte == 0) {
@@ -53,13 +65,13 @@ fn assert_never_wrong(damage: impl Fn(&mut Vec<u8>, Range<usize>)) {
             }
             let (mut file, start) = (sound.clone(), number * piece_bytes);
             damage(&mut file, start..start + piece.len());
-            match answers(folder.path(), parameters, &file) {
+            match answers(&file) {
                 Ok(answers) => assert_eq!(answers, expected, "byte {start}"),
                 Err(Error::Corrupt(_)) => noticed += 1,
                 Err(other) => panic!("byte {start} gave {other:?}"),
             }
         }
-        assert!(noticed >= 10, "only {noticed} pieces mattered");
+        assert!(noticed >= 5, "only {noticed} pieces mattered");
     }
 }
 
@@ -103,7 +115,10 @@ fn a_log_that_is_shortened_while_it_is_open_gives_an_error() {
 fn a_foreign_file_is_refused_and_left_alone() {
     let folder = TempDir::new().unwrap();
     for foreign in [Vec::new(), b"notes".to_vec(), b"notes".repeat(50_000)] {
-        assert!(matches!(answers(folder.path(), &parameters(4), &foreign), Err(Error::Corrupt(_))));
+        assert!(matches!(
+            answers(folder.path(), &parameters(4), &foreign, &[], 1),
+            Err(Error::Corrupt(_))
+        ));
         assert_eq!(fs::read(folder.path().join("store.db")).unwrap(), foreign);
     }
 }

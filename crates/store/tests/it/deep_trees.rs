@@ -5,6 +5,7 @@ use std::thread;
 use porthole_ledger::Change;
 use porthole_proof::ordered::ORDERED_BYTES;
 use porthole_proof::{Address, StateRange};
+use porthole_store::Keep;
 
 use crate::ledgers::{self, chain, ordered, put, store_of};
 use crate::model;
@@ -25,7 +26,7 @@ fn hostile_keys() -> Vec<Address> {
 }
 
 #[test]
-fn the_deepest_tree_is_built_changed_read_and_emptied_on_a_small_stack() {
+fn the_deepest_tree_is_built_changed_read_emptied_and_pruned_on_a_small_stack() {
     let keys = hostile_keys();
     let blocks = chain([
         keys.iter().map(|key| put(key.clone(), "first")).collect(),
@@ -37,12 +38,15 @@ fn the_deepest_tree_is_built_changed_read_and_emptied_on_a_small_stack() {
     let views = [1, 2, 3, 4, 5].map(|height| model::view(&ordered(), &blocks[..height]));
     let work = move || {
         let store = store_of(&ordered(), &blocks);
-        for expected in views {
+        for expected in &views {
             assert_eq!(store.digest(expected.height).unwrap(), expected.digest());
             assert_eq!(ledgers::facts(&store, expected.height), expected.facts);
             expected.assert_answers(&store, keys[0].clone());
             expected.assert_lists(&store, &StateRange::prefix("", [0xaa; 120]), 50);
         }
+        store.prune(&Keep { from: 3, also: [1].into() }).unwrap();
+        assert_eq!(store.check(|_| {}).unwrap().trees, 4);
+        views[0].assert_answers(&store, keys[0].clone());
     };
     thread::Builder::new().stack_size(STACK_BYTES).spawn(work).unwrap().join().unwrap();
 }

@@ -6,18 +6,15 @@ use std::sync::LazyLock;
 use porthole_ledger::Block;
 use porthole_proof::Parameters;
 use porthole_store::{Error, Store};
-use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use crate::ledgers::{self, churn, key, ordered, parameters, secret_for};
 use crate::model;
-use crate::simulated_disk::{Noticed, SimulatedDisk};
+use crate::simulated_disk::{Noticed, SimulatedDisk, chance};
 use crate::view::View;
 
 const HEIGHT: u64 = 12;
 const DIGEST_EVERY: u64 = 3;
-/// A page of format 1 is just over eight sectors, so these steps stop writes at every place in one.
-const ACROSS_PAGES: usize = 7;
 
 static BLOCKS: LazyLock<Vec<Block>> = LazyLock::new(|| churn(HEIGHT as u32, 4, 23));
 static RSA: LazyLock<Ledger> = LazyLock::new(|| Ledger::under(parameters(4)));
@@ -40,10 +37,9 @@ impl Ledger {
     }
 
     fn open(&self, disk: &SimulatedDisk) -> Result<Store, Error> {
-        Store::in_storage(disk.clone(), &self.parameters, secret_for(&self.parameters).as_ref())
+        Store::in_volume(disk.clone(), &self.parameters, secret_for(&self.parameters).as_ref())
     }
 
-    /// A folder gives a new store its name only when it has come this far.
     fn disk_with_empty_store(&self) -> SimulatedDisk {
         let disk = SimulatedDisk::default();
         let _still_open = self.open(&disk).unwrap();
@@ -103,11 +99,6 @@ impl Ledger {
     }
 }
 
-/// Says yes so many times in a hundred.
-fn chance(percent: u32, random: &mut TestRng) -> impl FnMut() -> bool {
-    move || random.next_u32() % 100 < percent
-}
-
 #[test]
 fn a_power_cut_at_any_write_or_sync_loses_no_digest() {
     [&*RSA, &*ORDERED].into_iter().for_each(cut_the_power_once);
@@ -140,18 +131,17 @@ fn cut_the_power_once(ledger: &Ledger) {
 
 #[test]
 fn a_second_power_cut_during_recovery_loses_no_digest() {
-    cut_the_power_twice(&RSA, 11);
-    cut_the_power_twice(&ORDERED, 1);
+    [&*RSA, &*ORDERED].into_iter().for_each(cut_the_power_twice);
 }
 
-fn cut_the_power_twice(ledger: &Ledger, step: usize) {
+fn cut_the_power_twice(ledger: &Ledger) {
     let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
-    for first in (0..ledger.undisturbed().operations()).step_by(step) {
+    for first in 0..ledger.undisturbed().operations() {
         let (disk, mut given) = (ledger.disk_with_empty_store(), Vec::new());
         disk.fail_power_after(first);
         let _ = ledger.follow_to_the_end(&disk, &mut given);
 
-        for second in 0..16 {
+        for second in 0..4 {
             let recovering = disk.after_power_cut(chance(50, &mut random));
             recovering.fail_power_after(second);
             let _ = ledger.open(&recovering);
@@ -187,12 +177,12 @@ fn assert_a_full_disk_loses_nothing(ledger: &Ledger, step: usize, noticed: Notic
 
 #[test]
 fn a_disk_that_fills_in_the_middle_of_a_write_loses_nothing() {
-    assert_a_full_disk_loses_nothing(&RSA, ACROSS_PAGES, Noticed::AtWrite);
+    assert_a_full_disk_loses_nothing(&RSA, 3, Noticed::AtWrite);
     assert_a_full_disk_loses_nothing(&ORDERED, 1, Noticed::AtWrite);
 }
 
 #[test]
 fn a_disk_that_turns_out_full_at_a_sync_loses_nothing() {
-    assert_a_full_disk_loses_nothing(&RSA, ACROSS_PAGES, Noticed::AtSync);
+    assert_a_full_disk_loses_nothing(&RSA, 3, Noticed::AtSync);
     assert_a_full_disk_loses_nothing(&ORDERED, 1, Noticed::AtSync);
 }

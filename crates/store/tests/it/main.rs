@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "test helpers fail by panicking")]
 
 mod answers;
+mod backups;
 mod changes;
 mod compatibility;
 mod crashes;
@@ -13,6 +14,7 @@ mod inspection;
 mod ledgers;
 mod model;
 mod properties;
+mod pruning;
 mod recordings;
 #[path = "../../../proof/tests/it/reference.rs"]
 mod reference;
@@ -20,5 +22,6 @@ mod refusals;
 mod secrets;
 mod simulated_disk;
 mod slices;
+mod switches;
 mod threads;
 mod view;

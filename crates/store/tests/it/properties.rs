@@ -1,8 +1,10 @@
 //! On any ledger, however it is fed and asked, the store equals the naive model.
 
+use std::collections::BTreeSet;
+
 use porthole_ledger::{Block, Change};
 use porthole_proof::{Address, InvalidQuery, KeyRange, Parameters};
-use porthole_store::Error;
+use porthole_store::{Error, Keep, Store};
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -116,6 +118,47 @@ proptest! {
             let expected = model::view(&parameters, &blocks[..height]);
             prop_assert_eq!(ledgers::facts(&store, height as u64), expected.facts.clone());
             prop_assert_eq!(store.digest(height as u64)?, expected.digest());
+        }
+    }
+
+    #[test]
+    fn pruning_and_backing_up_lose_only_what_was_not_to_be_kept(
+        parameters in any_parameters(),
+        blocks in any_ledger(),
+        rounds in vec((0..5_usize, vec(any::<Index>(), 0..4), 0..11_u64, 0..10_u64), 1..4),
+    ) {
+        let (folder, backup) = (TempDir::new()?, TempDir::new()?);
+        let (store, mut tip) = (open(folder.path(), &parameters)?, 0);
+        let (mut known, mut provable) = (BTreeSet::new(), BTreeSet::new());
+        for (count, digests, from, listed) in rounds {
+            let end = blocks.len().min(tip + count + 1);
+            store.append(&blocks[tip..end])?;
+            tip = end;
+            let heights = Vec::from_iter(store.oldest()?..=tip as u64);
+            for &height in digests.iter().map(|index| index.get(&heights)) {
+                store.digest(height)?;
+                known.insert(height);
+                provable.insert(height);
+            }
+            let nearest = known.range(..=from).next_back().copied();
+            let oldest = nearest.unwrap_or(1).max(store.oldest()?);
+            prop_assert_eq!(store.prune(&Keep { from, also: [listed].into() })?.oldest, oldest);
+            provable.retain(|&height| height >= oldest || height == listed);
+        }
+        Store::backup(folder.path(), backup.path(), |_| {})?;
+
+        let store = open(backup.path(), &parameters)?;
+        let summary = store.check(|_| {})?;
+        prop_assert_eq!([summary.digests, summary.trees], [known.len() as u64, provable.len() as u64]);
+        store.append(&blocks[tip..])?;
+        for height in 1..=blocks.len() as u64 {
+            let expected = model::view(&parameters, &blocks[..height as usize]);
+            let is_kept = height >= summary.oldest || provable.contains(&height);
+            let digest = (is_kept || known.contains(&height)).then(|| expected.digest());
+            prop_assert_eq!(store.digest(height).ok(), digest);
+            if is_kept {
+                prop_assert_eq!(ledgers::facts(&store, height), expected.facts);
+            }
         }
     }
 

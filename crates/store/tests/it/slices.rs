@@ -1,10 +1,12 @@
 //! A digest with more edits than fit in memory, or in one step.
 
 use std::num::NonZero;
+use std::panic::{self, AssertUnwindSafe};
 
 use porthole_ledger::Change;
+use tempfile::TempDir;
 
-use crate::ledgers::{chain, churn, key, ordered, parameters, put, store_of};
+use crate::ledgers::{chain, churn, key, open, ordered, parameters, put, store_of};
 use crate::model;
 
 #[test]
@@ -45,9 +47,40 @@ fn progress_is_the_share_of_the_edits_that_is_done() {
 
     let mut reports = Vec::new();
     store.digest_with_progress(1, |share| reports.push(share)).unwrap();
-    assert_eq!(reports.len(), 10);
-    for (tenths, share) in (1..).zip(reports) {
+    // The first is for the tree of facts, which takes little of the time.
+    assert_eq!(reports.len(), 11);
+    for (tenths, share) in (0..).zip(reports) {
         assert!((share - f64::from(tenths) / 10.0).abs() < 0.05, "{share} after {tenths} tenths");
+    }
+}
+
+#[test]
+fn a_long_rsa_digest_carries_on_after_a_restart_even_to_a_later_height() {
+    let opening = (0..200).map(|number| put(key(number), "first")).collect();
+    let blocks = chain([opening, vec![put(key(7), "second"), Change::Delete(key(8))]]);
+    for (height, steps_left) in [(1, 3), (2, 4)] {
+        let folder = TempDir::new().unwrap();
+        let open = || {
+            let store = open(folder.path(), &parameters(4)).unwrap();
+            store.with_slice_edits(NonZero::new(20).unwrap())
+        };
+        let store = open();
+        store.append(&blocks).unwrap();
+        store.facts(2, |_, _| Ok(())).unwrap();
+        let interrupt = |share| {
+            if share > 0.65 {
+                panic::resume_unwind(Box::new(()))
+            }
+        };
+        panic::catch_unwind(AssertUnwindSafe(|| store.digest_with_progress(1, interrupt)))
+            .unwrap_err();
+        drop(store);
+
+        let (store, mut steps) = (open(), 0);
+        let digest = store.digest_with_progress(height, |_| steps += 1).unwrap();
+        assert_eq!(digest, model::view(&parameters(4), &blocks[..height as usize]).digest());
+        assert_eq!(steps, steps_left);
+        store.check(|_| {}).unwrap();
     }
 }
 

@@ -3,6 +3,8 @@
 use std::sync::mpsc;
 use std::thread;
 
+use porthole_store::Keep;
+
 use crate::ledgers::{both_schemes, churn, key, store_of};
 use crate::model;
 
@@ -36,6 +38,31 @@ fn racing_threads_get_the_same_digests() {
 }
 
 #[test]
+fn prunes_race_with_appends_digests_and_proofs() {
+    for parameters in both_schemes() {
+        let blocks = churn(60, 6, 31);
+        let store = &store_of(&parameters, &[]);
+        thread::scope(|scope| {
+            let (sender, heights) = mpsc::channel();
+            scope.spawn(move || {
+                for from in heights {
+                    store.prune(&Keep { from, ..Keep::default() }).unwrap();
+                }
+            });
+            for (height, block) in (1..).zip(blocks.chunks(1)) {
+                store.append(block).unwrap();
+                let (digest, query) = (store.digest(height).unwrap(), key(7).into());
+                sender.send(height).unwrap();
+                store.answer(height, &query).unwrap().verify(&query, &digest).unwrap();
+            }
+        });
+        let summary = store.check(|_| {}).unwrap();
+        assert_eq!((summary.digests, summary.trees), (60, 1));
+        assert_eq!(store.digest(60).unwrap(), model::view(&parameters, &blocks).digest());
+    }
+}
+
+#[test]
 fn a_reader_keeps_its_snapshot_and_holds_up_no_writer() {
     for parameters in both_schemes() {
         let blocks = churn(6, 4, 9);
@@ -44,6 +71,7 @@ fn a_reader_keeps_its_snapshot_and_holds_up_no_writer() {
             if seen.is_empty() {
                 store.append(&blocks[2..]).unwrap();
                 store.digest(6).unwrap();
+                store.prune(&Keep { from: 6, ..Keep::default() }).unwrap();
             }
             seen.push((address.clone(), fact.clone()));
             Ok(())

@@ -1,14 +1,13 @@
-//! Computes the digest at a height by replaying the journal on the nearest tree below it.
+//! Builds the tree at a height by replaying the journal on the nearest tree below it.
 
-use porthole_proof::{Hash, Parameters, Secret, ordered};
+use porthole_proof::{Parameters, Scheme, Secret, ordered};
 
-use super::headers::{self, Header};
-use super::journal::BlockWrites;
 use super::update::Update;
-use super::views::{self, View};
-use crate::disk::Flush;
-use crate::error::Result;
-use crate::log::{Log, Snapshot};
+use crate::error::{Error, Result};
+use crate::history::headers::{self, Header};
+use crate::history::journal::BlockWrites;
+use crate::log::{Flush, Log, Snapshot};
+use crate::views::{self, Trees, View};
 
 /// The most writes that one step applies, at up to 2 kB of memory each.
 const STEP_WRITES: usize = 1 << 15;
@@ -16,18 +15,17 @@ const STEP_WRITES: usize = 1 << 15;
 const STEP_BYTES: usize = 32 << 20;
 
 /// Only one may run at a time.
-pub(super) struct Replay<'a> {
-    pub(super) log: &'a Log,
-    pub(super) parameters: &'a Parameters,
-    pub(super) secret: &'a Secret,
-    pub(super) step_writes: usize,
+pub(crate) struct Replay<'a> {
+    pub(crate) log: &'a Log,
+    pub(crate) parameters: &'a Parameters,
+    pub(crate) secret: &'a Secret,
+    pub(crate) step_writes: usize,
 }
 
 impl Replay<'_> {
-    /// Each step stores the digest at the block that it reaches, so one that is interrupted carries
+    /// Each step stores a view at the block that it reaches, so one that is interrupted carries
     /// on from there, and a later digest of a lower height has a tree nearby.
-    pub(super) fn up_to(mut self, height: u64, mut progress: impl FnMut(f64)) -> Result<Hash> {
-        self.step_writes = self.step_writes.min(STEP_WRITES);
+    pub(crate) fn up_to(&self, height: u64, mut progress: impl FnMut(f64)) -> Result<View> {
         let snapshot = self.log.read()?;
         let goal = headers::at(&snapshot, height)?.total_writes;
         let mut view = views::at_or_below(&snapshot, height)?;
@@ -45,53 +43,57 @@ impl Replay<'_> {
                 progress(done.saturating_sub(start) as f64 / (goal - start) as f64);
             }
         }
-        Ok(view.digest)
+        Ok(view)
     }
 
     /// One step's blocks from height `first` on, and the header of the last.
     fn next_blocks<'s>(
         &self,
         snapshot: &'s Snapshot,
-        mut first: u64,
+        first: u64,
         goal: u64,
         earlier_writes: u64,
     ) -> Result<(Vec<BlockWrites<'s>>, Header)> {
         let (mut blocks, mut bytes) = (Vec::new(), 0);
-        loop {
-            for header in headers::run_from(snapshot, first)? {
-                if let Some(link) = header.writes {
-                    let block = BlockWrites::read(snapshot, header.height - 1, link)?;
-                    bytes += block.size();
-                    blocks.push(block);
-                }
-                let writes = header.total_writes.saturating_sub(earlier_writes);
-                if header.height >= goal || writes >= self.step_writes as u64 || bytes >= STEP_BYTES
-                {
-                    return Ok((blocks, header));
-                }
-                first = header.height + 1;
+        for header in headers::each(snapshot, first..=goal) {
+            let header = header?;
+            if let Some(link) = header.writes {
+                let block = BlockWrites::read(snapshot, header.height - 1, link)?;
+                bytes += block.size();
+                blocks.push(block);
+            }
+            let writes = header.total_writes.saturating_sub(earlier_writes);
+            if header.height == goal || writes >= self.step_writes() as u64 || bytes >= STEP_BYTES {
+                return Ok((blocks, header));
             }
         }
+        Err(Error::corrupt(format!("no block leads to height {goal}")))
+    }
+
+    fn step_writes(&self) -> usize {
+        self.step_writes.min(STEP_WRITES)
     }
 
     fn step(&self, from: View, blocks: &[BlockWrites<'_>], last: &Header) -> Result<View> {
         let mut writes = Vec::new();
         blocks.iter().try_for_each(|block| block.parse_into(&mut writes))?;
         // A huge block is applied in parts, whose trees belong to no height.
-        let (mut root, mut rest) = (from.root, &writes[..]);
-        while rest.len() > 2 * self.step_writes {
+        let (mut root, mut rest) = (from.kept_trees()?.facts, &writes[..]);
+        while rest.len() > 2 * self.step_writes() {
             let (snapshot, part);
-            (snapshot, (part, rest)) = (self.log.read()?, rest.split_at(self.step_writes));
+            (snapshot, (part, rest)) = (self.log.read()?, rest.split_at(self.step_writes()));
             let update = Update::compute(&snapshot, self.secret, root, part)?;
             root = self.log.write(Flush::Later, |draft| Ok(update.store(draft)))?;
         }
         let snapshot = self.log.read()?;
         let update = Update::compute(&snapshot, self.secret, root, rest)?;
         let (height, block_hash) = (last.height, last.hash);
-        let digest = ordered::digest(&self.parameters.hash(), height, &block_hash, &update.hash());
-        self.log.write(Flush::Now, |draft| {
-            let view = View { height, digest, block_hash, root: update.store(draft) };
-            view.push(draft)?;
+        let digest = (self.parameters.scheme() != Scheme::Rsa2048Sha256)
+            .then(|| ordered::digest(&self.parameters.hash(), height, &block_hash, &update.hash()));
+        self.log.write(digest.map_or(Flush::Later, |_| Flush::Now), |draft| {
+            let trees = Some(Trees { block_hash, facts: update.store(draft), buckets: None });
+            let view = View { height, digest, trees };
+            views::push(draft, &[view])?;
             Ok(view)
         })
     }

@@ -1,5 +1,8 @@
 //! What is kept of each block, and how it is found by height.
 
+use std::iter;
+use std::ops::RangeInclusive;
+
 use porthole_proof::Hash;
 
 use crate::error::{Error, Result};
@@ -9,15 +12,15 @@ use crate::log::{Draft, Fields, Link, Roots, Source, index};
 const INDEXED_EVERY: u64 = 64;
 
 #[derive(Clone, Copy)]
-pub(super) struct Header {
+pub(crate) struct Header {
     /// The height that the block reached.
-    pub(super) height: u64,
-    pub(super) hash: Hash,
+    pub(crate) height: u64,
+    pub(crate) hash: Hash,
     /// The writes in this block and all earlier ones, which measures the work between two heights.
-    pub(super) total_writes: u64,
+    pub(crate) total_writes: u64,
     /// The block's record in the journal, unless it wrote nothing.
-    pub(super) writes: Option<Link>,
-    pub(super) previous: Option<Link>,
+    pub(crate) writes: Option<Link>,
+    pub(crate) previous: Option<Link>,
 }
 
 impl Header {
@@ -34,7 +37,7 @@ impl Header {
     }
 
     /// Makes this the last header.
-    pub(super) fn push(&self, draft: &mut Draft<'_>) -> Result<()> {
+    pub(crate) fn push(&self, draft: &mut Draft<'_>) -> Result<()> {
         let link = draft.push(|out| {
             out.extend(self.height.to_le_bytes());
             out.extend(self.hash.0);
@@ -53,22 +56,46 @@ impl Header {
 
     fn before(&self, source: &impl Source) -> Result<Self> {
         let previous = self.previous.map(|link| Self::read(source, link)).transpose()?;
-        let previous = previous.filter(|previous| previous.height < self.height);
+        let previous =
+            previous.filter(|previous| self.height.checked_sub(1) == Some(previous.height));
         previous.ok_or_else(|| Error::corrupt(format!("no block leads to height {}", self.height)))
     }
 }
 
-pub(super) fn tip(source: &impl Source) -> Result<Option<Header>> {
+pub(crate) fn tip(source: &impl Source) -> Result<Option<Header>> {
     source.roots().tip.map(|link| Header::read(source, link)).transpose()
 }
 
+/// The ledger's height, and the hash of its last block.
+pub(crate) fn position(source: &impl Source) -> Result<(u64, Option<Hash>)> {
+    Ok(tip(source)?.map_or((0, None), |tip| (tip.height, Some(tip.hash))))
+}
+
+/// The last block at each of some heights, in order.
+pub(crate) fn each(
+    source: &impl Source,
+    mut heights: RangeInclusive<u64>,
+) -> impl Iterator<Item = Result<Header>> {
+    let mut run = Vec::new().into_iter();
+    iter::from_fn(move || {
+        let height = heights.next()?;
+        if run.len() == 0 {
+            match run_from(source, height) {
+                Ok(headers) => run = headers.into_iter(),
+                Err(error) => return Some(Err(error)),
+            }
+        }
+        run.next().map(Ok)
+    })
+}
+
 /// The last block at `height`.
-pub(super) fn at(source: &impl Source, height: u64) -> Result<Header> {
+pub(crate) fn at(source: &impl Source, height: u64) -> Result<Header> {
     Ok(run_from(source, height)?[0])
 }
 
 /// The headers from `height` up to the next that is indexed, or to the tip. There is at least one.
-pub(super) fn run_from(source: &impl Source, height: u64) -> Result<Vec<Header>> {
+fn run_from(source: &impl Source, height: u64) -> Result<Vec<Header>> {
     let Roots { start, oldest, .. } = *source.roots();
     let tip = match tip(source)? {
         _ if (1..start).contains(&height) => return Err(Error::BeforeStart { height, start }),

@@ -2,13 +2,13 @@
 
 use std::fmt;
 use std::io::{self, ErrorKind};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::storage::Storage;
+use crate::disk::Storage;
 
 /// Keeps changes in memory, on top of a storage that it only reads. It suits few changes.
-pub(crate) struct Overlay<S> {
-    below: S,
+pub(super) struct Overlay {
+    below: Arc<dyn Storage>,
     changes: Mutex<Changes>,
 }
 
@@ -20,8 +20,8 @@ struct Changes {
     writes: Vec<(u64, Vec<u8>)>,
 }
 
-impl<S: Storage> Overlay<S> {
-    pub(crate) fn on(below: S) -> io::Result<Self> {
+impl Overlay {
+    pub(super) fn on(below: Arc<dyn Storage>) -> io::Result<Self> {
         let size = below.size()?;
         Ok(Self { below, changes: Changes { size, inherited: size, writes: Vec::new() }.into() })
     }
@@ -29,24 +29,21 @@ impl<S: Storage> Overlay<S> {
     fn changes(&self) -> MutexGuard<'_, Changes> {
         self.changes.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
 
-impl<S: Storage> Storage for Overlay<S> {
-    fn size(&self) -> io::Result<u64> {
-        Ok(self.changes().size)
+    pub(super) fn size(&self) -> u64 {
+        self.changes().size
     }
 
-    fn resize(&self, size: u64) -> io::Result<()> {
+    pub(super) fn resize(&self, size: u64) {
         let mut changes = self.changes();
         changes.size = size;
         changes.inherited = changes.inherited.min(size);
         for (start, data) in &mut changes.writes {
             data.truncate(size.saturating_sub(*start) as usize);
         }
-        Ok(())
     }
 
-    fn read(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
+    pub(super) fn read(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
         let changes = self.changes();
         let end = offset.saturating_add(out.len() as u64);
         if end > changes.size {
@@ -66,20 +63,15 @@ impl<S: Storage> Storage for Overlay<S> {
         Ok(())
     }
 
-    fn write(&self, offset: u64, data: &[u8]) -> io::Result<()> {
+    pub(super) fn write(&self, offset: u64, data: &[u8]) {
         let mut changes = self.changes();
         changes.size = changes.size.max(offset + data.len() as u64);
         changes.writes.push((offset, data.to_vec()));
-        Ok(())
-    }
-
-    fn sync(&self) -> io::Result<()> {
-        Ok(())
     }
 }
 
 /// Leaves out the bytes, which are a ledger's.
-impl<S: Storage> fmt::Debug for Overlay<S> {
+impl fmt::Debug for Overlay {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Overlay").field("below", &self.below).finish_non_exhaustive()
     }
@@ -89,8 +81,8 @@ impl<S: Storage> fmt::Debug for Overlay<S> {
 mod tests {
     use super::*;
 
-    fn contents(storage: &impl Storage) -> Vec<u8> {
-        let mut bytes = vec![b'?'; storage.size().unwrap() as usize];
+    fn contents(storage: &Overlay) -> Vec<u8> {
+        let mut bytes = vec![b'?'; storage.size() as usize];
         let (first, second) = bytes.split_at_mut(3);
         storage.read(0, first).unwrap();
         storage.read(3, second).unwrap();
@@ -101,14 +93,14 @@ mod tests {
     fn it_behaves_as_a_file_and_leaves_the_real_one_alone() {
         let file = tempfile::tempfile().unwrap();
         file.write(0, b"abcdefgh").unwrap();
-        let overlay = Overlay::on(file).unwrap();
-        overlay.write(2, b"1234").unwrap();
-        overlay.write(1, b"XY").unwrap();
+        let overlay = Overlay::on(Arc::new(file)).unwrap();
+        overlay.write(2, b"1234");
+        overlay.write(1, b"XY");
         assert_eq!(contents(&overlay), b"aXY234gh");
-        overlay.resize(5).unwrap();
-        overlay.write(8, b"Z").unwrap();
+        overlay.resize(5);
+        overlay.write(8, b"Z");
         assert_eq!(contents(&overlay), b"aXY23\0\0\0Z");
         assert_eq!(overlay.read(8, &mut [0; 2]).unwrap_err().kind(), ErrorKind::UnexpectedEof);
-        assert_eq!(contents(&overlay.below), b"abcdefgh");
+        assert_eq!(contents(&Overlay::on(overlay.below).unwrap()), b"abcdefgh");
     }
 }

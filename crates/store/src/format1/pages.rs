@@ -7,7 +7,7 @@ use std::io::{self, ErrorKind};
 
 use redb::{BackendError, StorageBackend};
 
-use super::storage::Storage;
+use super::overlay::Overlay;
 
 const PAGE: usize = 4096;
 // In front, so that it shares a disk sector with redb's header and the two change together.
@@ -15,15 +15,16 @@ const CHECKSUM: usize = 4;
 const FRAME: usize = CHECKSUM + PAGE;
 
 #[derive(Debug)]
-pub(super) struct CheckedPages<S>(pub(super) S);
+pub(super) struct CheckedPages(pub(super) Overlay);
 
-impl<S: Storage> StorageBackend for CheckedPages<S> {
+impl StorageBackend for CheckedPages {
     fn len(&self) -> Result<u64, BackendError> {
-        Ok(self.0.size()? / FRAME as u64 * PAGE as u64)
+        Ok(self.0.size() / FRAME as u64 * PAGE as u64)
     }
 
     fn set_len(&self, len: u64) -> Result<(), BackendError> {
-        Ok(self.0.resize(len.div_ceil(PAGE as u64) * FRAME as u64)?)
+        self.0.resize(len.div_ceil(PAGE as u64) * FRAME as u64);
+        Ok(())
     }
 
     fn read(&self, offset: u64, out: &mut [u8]) -> Result<(), BackendError> {
@@ -53,11 +54,12 @@ impl<S: Storage> StorageBackend for CheckedPages<S> {
             page[..part.len()].copy_from_slice(part);
             stored.copy_from_slice(&checksum(number, page));
         }
-        Ok(self.0.write(first * FRAME as u64, &frames)?)
+        self.0.write(first * FRAME as u64, &frames);
+        Ok(())
     }
 
     fn sync_data(&self) -> Result<(), BackendError> {
-        Ok(self.0.sync()?)
+        Ok(())
     }
 }
 
