@@ -13,6 +13,7 @@ include contracts.mk
 include fuzz/fuzz.mk
 include fabric.mk
 include networks.mk
+include packages.mk
 
 .PHONY: help setup demo test lint lint-rust test-rust test-features test-release-1 simulate release chaos dist
 
@@ -26,9 +27,9 @@ demo: setup ## Tell the story with three agents, anvil and a recorded Fabric led
 	$(CARGO) build --package porthole --package porthole-demo
 	@$(DEMO)
 
-test: lint test-contracts test-rust test-features ## Run the linters and every test
+test: lint test-contracts test-rust test-features test-packages ## Run the linters and every test
 
-lint: lint-contracts lint-rust lint-fuzz ## Run the linters
+lint: lint-contracts lint-rust lint-fuzz lint-packages ## Run the linters
 
 lint-rust: setup
 	cargo fmt --all --check
@@ -80,3 +81,4 @@ dist: setup ## Pack the binary, the manual, the samples and shell completions in
 	cp fixtures/trade.tar.gz dist/$(ARCHIVE)/fixtures
 	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
 	rm -r dist/$(ARCHIVE)
+	$(MAKE) dist-packages

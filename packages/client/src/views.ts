@@ -1,0 +1,111 @@
+// Gets the view that a policy asks for: from the board, from the members' signatures, or from both.
+import { fromHex, toHex } from "./bytes.ts";
+import { BoardReader } from "./board/reader.ts";
+import { type AgentFailure, InvalidProof, PortholeError } from "./errors.ts";
+import { type Agent, AgentFault } from "./net/agent.ts";
+import { firstSound } from "./net/agents.ts";
+import type { Fetch } from "./net/http.ts";
+import { checkAge, type Demand, unixNow } from "./policy.ts";
+import { type Certificate, viewJson } from "./proof/certificate.ts";
+import { keysOf, type Trust } from "./trust.ts";
+import { certifiedView, TooFewSignatures, type View } from "./view.ts";
+
+/** A view under which proofs can be checked. */
+export interface Accepted {
+  /** The view as of now. It throws if that has become too old, since agents and nodes may take their time. */
+  view: () => View;
+  certificate: Certificate | undefined;
+  /** The agents that gave no sound certificate. */
+  passedOver: AgentFailure[];
+}
+
+type Certify = (certificate: Certificate) => Accepted["view"];
+
+/** A clock that reads `now` at this moment. */
+function clockFrom(now: number): () => number {
+  // A machine that sleeps stops one of the two, and setting its time can turn the other back.
+  const [steady, wall] = [performance.now(), Date.now()];
+  return () => now + Math.floor(Math.max(performance.now() - steady, Date.now() - wall) / 1000);
+}
+
+function ageing(view: View, asOf: number, clock: () => number, { maxAgeSeconds }: Demand): Accepted["view"] {
+  return () => {
+    const ageSeconds = view.ageSeconds === undefined ? undefined : view.ageSeconds + clock() - asOf;
+    checkAge(view.height, ageSeconds, maxAgeSeconds);
+    return { ...view, ageSeconds };
+  };
+}
+
+export class Views {
+  readonly #trust: Trust;
+  readonly #agents: Agent[];
+  readonly #fetch: Fetch;
+  /** A live read needs no node. */
+  #board: BoardReader | undefined;
+
+  constructor(trust: Trust, agents: Agent[], fetch: Fetch) {
+    [this.#trust, this.#agents, this.#fetch] = [trust, agents, fetch];
+  }
+
+  /** On a joint board the signatures come from an agent, unless they are `given`. */
+  async accept(demand: Demand, given?: Certificate): Promise<Accepted> {
+    if (demand.live) return this.#live(demand);
+    this.#board ??= new BoardReader(this.#trust, this.#fetch);
+    const { entry, now, support, publication: board } = await this.#board.find(demand);
+    const [{ height, digest }, clock] = [entry, clockFrom(now)];
+    if ("endorsers" in support) {
+      const view = ageing({ height, digest, ...support, epoch: undefined, board }, now, clock, demand);
+      return { view, certificate: undefined, passedOver: [] };
+    }
+
+    const certify: Certify = (certificate) => {
+      // A statement says the same of the ledger in any epoch.
+      if (certificate.height !== height || toHex(certificate.digest) !== digest) {
+        throw new InvalidProof("view", "the certificate is of another view than the one on the board");
+      }
+      const asOf = clock();
+      return ageing({ ...certifiedView(this.#trust, certificate, demand.needed, asOf), board }, asOf, clock, demand);
+    };
+    if (given) return { view: certify(given), certificate: given, passedOver: [] };
+    return this.#askForCertificate(
+      { view: viewJson({ epoch: support.epoch, height, digest: fromHex(digest) }) },
+      certify,
+      demand,
+    );
+  }
+
+  #live(demand: Demand): Promise<Accepted> {
+    if (this.#trust.boardKind !== "joint") {
+      throw new PortholeError("settings", "live reads take a joint board, and this one is chained");
+    }
+    const certify: Certify = (certificate) => {
+      const now = unixNow();
+      return ageing(certifiedView(this.#trust, certificate, demand.needed, now), now, clockFrom(now), demand);
+    };
+    return this.#askForCertificate({ signed_by: keysOf(this.#trust) }, certify, demand);
+  }
+
+  /** A certificate that is short or too old is no lie. The next agent may have a better one. */
+  async #askForCertificate(question: object, certify: Certify, { signal }: Demand): Promise<Accepted> {
+    let tooOld: PortholeError | undefined;
+    const ask = async (agent: Agent, attempt: AbortSignal): Promise<Omit<Accepted, "passedOver">> => {
+      const certificate = await agent.certificate(question, attempt);
+      try {
+        const view = certify(certificate);
+        view();
+        return { view, certificate };
+      } catch (error) {
+        if (error instanceof PortholeError && error.status === "no_view") tooOld = error;
+        else if (!(error instanceof TooFewSignatures)) throw error;
+        throw new AgentFault("behind", error.message);
+      }
+    };
+    try {
+      const { value, passedOver } = await firstSound(this.#agents, signal, ask);
+      return { ...value, passedOver };
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw tooOld ?? error;
+    }
+  }
+}
