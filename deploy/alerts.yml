@@ -83,6 +83,26 @@ groups:
         annotations:
           summary: The agent's Fabric identity expires within two weeks.
 
+      - alert: PortholeSnapshotUnconfirmed
+        expr: porthole_snapshot_unconfirmed == 1
+        for: 30m
+        labels: { severity: ticket }
+        annotations:
+          summary: The agent signs nothing, since no other member's digest has matched its snapshot's.
+
+      - alert: PortholeViewUnchecked
+        expr: porthole_member == 1 and porthole_board_unchecked_height > 0
+        for: 1h
+        labels: { severity: ticket }
+        annotations:
+          summary: The board has a view at a height that the agent has pruned, or that is below its snapshot.
+
+      - alert: PortholePruningFails
+        expr: increase(porthole_pruning_errors_total[1h]) > 30
+        labels: { severity: ticket }
+        annotations:
+          summary: The store cannot be pruned. The agent's log has the cause.
+
       - alert: PortholeSlowProofs
         expr: histogram_quantile(0.99, rate(porthole_proof_duration_seconds_bucket[10m])) > 0.5
         for: 10m

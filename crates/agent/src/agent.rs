@@ -1,5 +1,6 @@
 //! Starts the agent's parts, and stops them.
 
+use std::pin::pin;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -14,7 +15,10 @@ use crate::api::Api;
 use crate::config::Config;
 use crate::follow::follow;
 use crate::joint::{self, Hub};
+use crate::late_start::{Unconfirmed, await_witness, fill_if_empty};
+use crate::long_work::{logged_progress, on_own_thread};
 use crate::metrics::Metrics;
+use crate::pruning;
 use crate::state::SharedState;
 use crate::watch::Watch;
 
@@ -25,13 +29,20 @@ use crate::watch::Watch;
 pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<()> {
     let (key, source) = (config.key()?, config.source()?);
     let parameters = &config.trust.parameters;
-    let store =
-        Arc::new(Store::open(&config.settings.store, parameters, config.secret()?.as_ref())?);
+    let mut shutdown = pin!(shutdown);
+    let store = tokio::select! {
+        store = open_store(config) => store?,
+        () = &mut shutdown => return Ok(()),
+    };
     let (height, last_hash) = store.tip()?;
+    let unconfirmed = Unconfirmed::of(config, &store)?;
+    let (oldest_height, store_bytes) = (store.oldest()?, store.bytes()?);
 
     let state = SharedState::default();
     state.update(|state| {
         state.ledger_height = height;
+        (state.oldest_height, state.store_bytes) = (oldest_height, store_bytes);
+        state.is_snapshot_unconfirmed = unconfirmed.is_some();
         state.certificate_expiry = source.certificate_expiry().map(unix_seconds);
     });
     let metrics = Arc::new(Metrics::new(state.clone()));
@@ -46,8 +57,9 @@ pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<
     config.trust.doubts.iter().for_each(|doubt| warn!("the trust file: {doubt}"));
 
     let signer = key.map(|key| key.signer());
-    let hub = (config.trust.board_kind == BoardKind::Joint)
-        .then(|| Arc::new(Hub::new(config, signer.as_ref().map(Signer::account))));
+    let account = signer.as_ref().map(Signer::account);
+    let hub =
+        (config.trust.board_kind == BoardKind::Joint).then(|| Arc::new(Hub::new(config, account)));
     let watch = Watch::new(
         config,
         signer.clone(),
@@ -55,14 +67,23 @@ pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<
         state.clone(),
         metrics.clone(),
     )?;
-    let api = Api::start(config, (store.clone(), hub.clone()), state.clone(), metrics)?;
+    let api = Api::start(config, (store.clone(), hub.clone()), state.clone(), metrics.clone())?;
     let follower = source.follow(parameters.ledger().clone(), Position::at(height, last_hash));
     let status = follower.status.clone();
     let certify = async {
         let Some(hub) = &hub else { return std::future::pending().await };
         joint::run(config, hub, (signer, store.clone()), (status.clone(), state.clone())).await
     };
+    // What is not yet known to be sound is not pruned either.
+    let upkeep = async {
+        let shared = (&store, hub.as_deref());
+        if let Some(snapshot) = unconfirmed {
+            await_witness(config, snapshot, account, shared, &state).await?;
+        }
+        pruning::run(config, shared, &state, &metrics).await
+    };
     let outcome = tokio::select! {
+        Err(error) = upkeep => Err(error),
         outcome = follow(follower, store.clone(), state.clone()) => outcome,
         outcome = watch.run(status.clone()) => outcome,
         outcome = certify => outcome,
@@ -71,4 +92,14 @@ pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<
     api.stop().await;
     info!("stopped");
     outcome
+}
+
+/// An older format is migrated, and an empty store is filled from its snapshot. Either can be cut short.
+async fn open_store(config: &Config) -> Result<Arc<Store>> {
+    let (folder, parameters) = (config.settings.store.clone(), config.trust.parameters.clone());
+    let (secret, progress) = (config.secret()?, logged_progress("migrating the store"));
+    let open = move || Store::open_with_progress(&folder, &parameters, secret.as_ref(), progress);
+    let store = Arc::new(on_own_thread("the store", open).await??);
+    fill_if_empty(config, &store).await?;
+    Ok(store)
 }

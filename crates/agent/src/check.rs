@@ -12,6 +12,7 @@ use porthole_store::{Inspection, Store};
 use porthole_wallet::{Signer, WEI_PER_ETH, check_can_send, dispute_gas};
 
 use crate::check_ledger::ledger;
+use crate::check_snapshot::LateStart;
 use crate::config::Config;
 use crate::finding::{Finding, Outcome, Verdict, unless_warned};
 use crate::joint::Peer;
@@ -19,8 +20,14 @@ use crate::watch::MAX_BLOCK_AGE_SECONDS;
 
 /// Runs every check that the earlier ones leave possible. The agent may be running meanwhile.
 pub async fn check(config: &Config) -> Vec<Finding> {
-    let mut findings =
-        vec![Finding::of("ledger", ledger(config).await), Finding::of("api", api(config))];
+    let late_start = LateStart::of(config).transpose();
+    let position = late_start.as_ref().and_then(|start| start.as_ref().ok()?.position().ok());
+    let mut findings = vec![Finding::of("ledger", ledger(config, position).await)];
+    findings.extend(
+        late_start
+            .map(|start| Finding::of("snapshot", start.and_then(|start| start.check(config)))),
+    );
+    findings.push(Finding::of("api", api(config)));
     let (key, nodes) = (config.key(), config.nodes());
     let signer = key.as_ref().ok().and_then(|key| Some(key.as_ref()?.signer()));
     let account = signer.as_ref().map(Signer::account);

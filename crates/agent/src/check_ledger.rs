@@ -3,7 +3,7 @@
 use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, bail, ensure};
-use porthole_ledger::{Error, Source};
+use porthole_ledger::{Error, Position, Source};
 use porthole_proof::LedgerKind;
 use porthole_store::{Inspection, Store};
 
@@ -12,10 +12,15 @@ use crate::finding::{Outcome, Verdict};
 
 const EXPIRY_WARNING: Duration = Duration::from_secs(30 * 24 * 3600);
 
-pub(crate) async fn ledger(config: &Config) -> Outcome {
+/// `late_start` is where an agent that started from a snapshot, or is about to, will go on from.
+pub(crate) async fn ledger(config: &Config, late_start: Option<Position>) -> Outcome {
     let (source, pinned) = (config.source()?, config.trust.parameters.ledger());
     let mut notes = Vec::new();
-    let height = match source.probe().await {
+    let probe = match late_start {
+        Some(position) => source.probe_after(pinned, position).await,
+        None => source.probe().await,
+    };
+    let height = match probe {
         Ok(probe) => {
             let found = probe.ledger;
             ensure!(found == *pinned, "this is {found}, but the board is for {pinned}");
@@ -26,7 +31,14 @@ pub(crate) async fn ledger(config: &Config) -> Outcome {
                 pinned.kind == LedgerKind::Fabric(channel.clone()),
                 "this is the channel {channel:?}, but the board is for {pinned}"
             );
-            notes.push(snapshot_note(config, &origin, first_block)?);
+            match late_start.map(Position::next) {
+                Some(next) => ensure!(
+                    next >= first_block,
+                    "{origin} joined from a snapshot, and its first block is {first_block}, but \
+                     the store needs block {next} next; start from that peer's own snapshot"
+                ),
+                None => notes.push(snapshot_note(config, &origin, first_block)?),
+            }
             height
         }
         Err(error) => return Err(error.into()),
@@ -52,10 +64,11 @@ fn snapshot_note(config: &Config, peer: &str, first_block: u64) -> Result<String
              genesis block"
         ),
         Inspection::Absent => bail!(
-            "{joined}, but a new store needs block 0; add a peer that joined from the genesis block"
+            "{joined}, but a new store needs block 0; add a peer that joined from the genesis \
+             block or, on the ordered scheme, set [snapshot]"
         ),
     };
-    Ok(format!("{joined}. {store}. A lost store could not be rebuilt from this peer"))
+    Ok(format!("{joined}. {store}. A lost store could not be rebuilt from this peer's blocks"))
 }
 
 fn source_note(source: &Source) -> Option<String> {

@@ -18,11 +18,13 @@ use tracing::Level;
 
 use crate::duty::Publishing;
 use crate::serving::ApiConfig;
+use crate::store_settings::{PruningSettings, SnapshotSettings};
 
 /// A commented settings file with every default.
 pub const STARTER_CONFIG: &str = include_str!("agent.toml");
 
 const FORMAT: u32 = 1;
+pub(crate) const BOOKMARK_FILE: &str = "ledger-bookmarks.json";
 const LEAST_DEFAULT_RESERVE_ETH: f64 = 0.05;
 
 /// An agent's settings, with the trust file that they name.
@@ -41,6 +43,8 @@ pub(crate) struct Settings {
     pub(crate) store: PathBuf,
     secret_file: Option<PathBuf>,
     ledger: SourceConfig,
+    pub(crate) snapshot: Option<SnapshotSettings>,
+    pub(crate) pruning: Option<PruningSettings>,
     #[serde(default)]
     pub(crate) ethereum: Ethereum,
     #[serde(default)]
@@ -145,6 +149,7 @@ impl Config {
         settings.check().map_err(|cause| FileError::new(path, cause))?;
         settings.store = beside(path, &settings.store);
         settings.secret_file = settings.secret_file.map(|file| beside(path, &file));
+        settings.snapshot.iter_mut().for_each(|it| it.folder = beside(path, &it.folder));
         settings.ethereum.key = settings.ethereum.key.map(|key| key.relative_to(path));
         settings.ethereum.rpc.iter_mut().for_each(|node| node.resolve_paths(path));
         settings.api.resolve_paths(path);
@@ -218,7 +223,8 @@ impl Config {
     }
 
     pub(crate) fn source(&self) -> Result<Source> {
-        Ok(Source::new(&self.settings.ledger, &self.path)?)
+        let source = Source::new(&self.settings.ledger, &self.path)?;
+        Ok(source.with_bookmark_file(self.settings.store.join(BOOKMARK_FILE)))
     }
 
     pub(crate) fn blame(&self, setting: &str) -> String {
@@ -258,6 +264,7 @@ impl Settings {
         {
             return Err("`dispute_reserve_eth` and `low_balance_eth` must be zero or more".into());
         }
+        self.pruning.iter().try_for_each(PruningSettings::check)?;
         self.api.check()
     }
 }
@@ -301,6 +308,8 @@ mod tests {
             ("[ethereum]\npoll_interval = '0s'", "`poll_interval` must be"),
             ("[publishing]\ncover_after = '60'", "line 6, `cover_after`"),
             ("[publishing]\nmissing_height_grace = '10M'", "`M` is ambiguous"),
+            ("[pruning]\ncheck_every = '1s'", "needs `keep_views` or `keep_for`"),
+            ("[pruning]\nkeep_views = 0", "line 6, `keep_views`"),
             ("[api]\nlisten = '0.0.0.0:7700'", "is not loopback"),
             ("[api]\ntls_cert = 'c'", "`tls_cert` and `tls_key` go together"),
         ] {

@@ -32,8 +32,8 @@ pub(crate) async fn follow(
                 // The blocks before a bad one are sound, and are kept.
                 let mut blocks = Vec::new();
                 let failure = received.drain(..).try_for_each(|block| block.map(|block| blocks.push(block)));
-                let height = append(&store, blocks).await?;
-                state.update(|state| state.ledger_height = height);
+                let (height, bytes) = append(&store, blocks).await?;
+                state.update(|state| (state.ledger_height, state.store_bytes) = (height, bytes));
                 failure?;
             }
             _ = tick.tick() => {}
@@ -48,12 +48,14 @@ pub(crate) async fn follow(
     }
 }
 
-async fn append(store: &Arc<Store>, blocks: Vec<Block>) -> Result<u64> {
+/// Gives the store's height and size.
+async fn append(store: &Arc<Store>, blocks: Vec<Block>) -> Result<(u64, u64)> {
     let store = store.clone();
-    let (height, _) = spawn_blocking(move || store.append(&blocks).and_then(|()| store.tip()))
-        .await?
-        .context("cannot store blocks")?;
-    Ok(height)
+    spawn_blocking(move || {
+        store.append(&blocks).and_then(|()| Ok((store.tip()?.0, store.bytes()?)))
+    })
+    .await?
+    .context("cannot store blocks")
 }
 
 struct Progress {

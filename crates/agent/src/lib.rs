@@ -2,30 +2,37 @@
 //!
 //! Three loops share one store: `follow` appends blocks, `watch` pays what [`duty`] says is owed to
 //! the board, and `api` serves proofs on threads of its own. On a joint board, `joint` also signs
-//! statements and exchanges them with the other members' agents.
+//! statements and exchanges them with the other members' agents. `late_start` can begin the store at
+//! a snapshot, and `pruning` lets it forget.
 //!
 //! Used by the `porthole` binary. It is not a stable interface.
 
 mod agent;
 mod api;
+mod backup;
 mod check;
 mod check_ledger;
+mod check_snapshot;
 mod config;
 pub mod duty;
 mod finding;
 mod follow;
 mod http_server;
-mod import;
 mod joint;
+mod late_start;
+mod long_work;
 mod metrics;
+mod pruning;
 mod serving;
 mod state;
+mod store_settings;
 mod watch;
 
 pub use agent::run;
+pub use backup::{back_up, check_store, restore};
 pub use check::check;
 pub use config::{Config, LogFormat, STARTER_CONFIG};
 pub use finding::{Finding, Verdict};
 pub use http_server::HttpServer;
-pub use import::{check_importable, import};
 pub use joint::{kept_certificate, kept_false_statements};
+pub use late_start::{check_importable, import};

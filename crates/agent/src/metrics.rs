@@ -22,6 +22,9 @@ pub(crate) struct Metrics {
     pub(crate) requests: Counters,
     pub(crate) request_seconds: Histogram,
     pub(crate) digest_seconds: Histogram,
+    pub(crate) pruning_seconds: Histogram,
+    pub(crate) pruned_bytes: Counter,
+    pub(crate) pruning_errors: Counter,
 }
 
 fn add<M: Metric + Clone + Default>(registry: &mut Registry, name: &str, help: &str) -> M {
@@ -51,6 +54,13 @@ impl Metrics {
                 "Time to answer a proof request",
             ),
             digest_seconds: add_durations(r, "digest_duration_seconds", "Time to compute a digest"),
+            pruning_seconds: add_durations(
+                r,
+                "pruning_duration_seconds",
+                "Time to prune the store",
+            ),
+            pruned_bytes: add(r, "pruned_bytes", "Disk that pruning has given back"),
+            pruning_errors: add(r, "pruning_errors", "Tries at pruning that failed"),
             registry,
         }
     }
@@ -90,11 +100,15 @@ fn gauge(
 }
 
 #[rustfmt::skip]
-fn whole_numbers(state: &State) -> [(&'static str, &'static str, u64); 18] {
+fn whole_numbers(state: &State) -> [(&'static str, &'static str, u64); 23] {
     let (board, peer_height) = (state.board.unwrap_or_default(), state.peer_height.unwrap_or(0));
     let view_age = board.published_at.map_or(0, |time| unix_now().saturating_sub(time));
     [
         ("ledger_height", "Blocks in the agent's store", state.ledger_height),
+        ("oldest_height", "The store can prove every view from this height on", state.oldest_height),
+        ("prunable_height", "Pruning may drop the views below this height", state.prunable_height),
+        ("store_bytes", "The size of the store's file", state.store_bytes),
+        ("snapshot_unconfirmed", "Whether the agent signs nothing, for want of a witness of its snapshot", state.is_snapshot_unconfirmed.into()),
         ("peer_height", "Blocks that the peer last reported", peer_height),
         ("lag_blocks", "Blocks that the peer has and the store has not", peer_height.saturating_sub(state.ledger_height)),
         ("peer_connected", "Whether the ledger's source answers", state.peer_connected.into()),
@@ -111,6 +125,7 @@ fn whole_numbers(state: &State) -> [(&'static str, &'static str, u64); 18] {
         ("member", "Whether the agent's key is on the committee", board.is_member.into()),
         ("board_halted", "Whether a dispute has stopped publishing", board.halted.into()),
         ("board_contradicted", "Whether a view differs from this ledger", board.contradicted.into()),
+        ("board_unchecked_height", "A view that cannot be checked because its digest is gone, or 0", board.unchecked.unwrap_or(0)),
         ("board_disputes", "Disputes ever recorded on the board", board.disputes.into()),
     ]
 }

@@ -10,6 +10,13 @@ const MAX_PASS_AGE: u64 = 120;
 pub(crate) struct State {
     /// Blocks in the store.
     pub(crate) ledger_height: u64,
+    /// The store can prove every height from this one on.
+    pub(crate) oldest_height: u64,
+    /// Pruning may drop what is below this height.
+    pub(crate) prunable_height: u64,
+    pub(crate) store_bytes: u64,
+    /// While this holds, the agent signs nothing.
+    pub(crate) is_snapshot_unconfirmed: bool,
     /// Blocks that the peer last reported.
     pub(crate) peer_height: Option<u64>,
     pub(crate) peer_connected: bool,
@@ -35,6 +42,7 @@ pub(crate) struct BoardState {
     pub(crate) halted: bool,
     pub(crate) contradicted: bool,
     pub(crate) disputes: u32,
+    pub(crate) unchecked: Option<u64>,
 }
 
 impl State {

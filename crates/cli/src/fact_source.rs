@@ -8,7 +8,7 @@ use clap::Args;
 use porthole_agent::{check_importable, import};
 use porthole_ledger::{Files, Snapshot};
 use porthole_proof::Hash;
-use porthole_store::Store;
+use porthole_store::{Error, Store};
 
 use crate::ledger_files;
 use crate::loading::{self, explain, share_bar};
@@ -17,7 +17,7 @@ use crate::parameter_flags::ParameterFlags;
 #[derive(Args)]
 pub(crate) struct FactSource {
     /// A .block file or a folder of them, a peer's blockfile_000000 or its folder, or a .jsonl ledger
-    #[arg(long, value_name = "PATH", required_unless_present_any = ["snapshot"])]
+    #[arg(long, value_name = "PATH", required_unless_present_any = ["snapshot", "store"])]
     blocks: Option<PathBuf>,
     /// Start from this snapshot of a peer, on the ordered scheme; --blocks gives what follows it
     #[arg(long, value_name = "FOLDER")]
@@ -25,6 +25,9 @@ pub(crate) struct FactSource {
     /// The hash of block 0, which a snapshot lacks [default: the trust file's]
     #[arg(long, value_name = "HASH", requires = "snapshot")]
     genesis_hash: Option<Hash>,
+    /// Read this store of an agent, running or not, or a backup; it has its own parameters
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["blocks", "snapshot", "scheme", "scope", "transactions", "bucket_capacity"])]
+    store: Option<PathBuf>,
     #[command(flatten)]
     flags: ParameterFlags,
 }
@@ -37,9 +40,10 @@ impl FactSource {
         every: Option<NonZero<u64>>,
     ) -> Result<(Store, u64)> {
         let height = height.map(NonZero::get);
-        let (store, files) = match &self.snapshot {
-            Some(folder) => self.import(folder, height)?,
-            None => {
+        let (store, files) = match (&self.snapshot, &self.store) {
+            (Some(folder), _) => self.import(folder, height)?,
+            (_, Some(folder)) => (self.open_store(folder)?, None),
+            (None, None) => {
                 let blocks = self.blocks.as_deref().context("give --blocks")?;
                 let (files, parameters, secret) = ledger_files::open(blocks, &self.flags, None)?;
                 (Store::temporary(&parameters, secret.as_ref()).map_err(explain)?, Some(files))
@@ -50,8 +54,17 @@ impl FactSource {
             None => store.tip()?.0,
         };
         let height = height.unwrap_or(tip);
+        ensure!(tip > 0, "the store holds no blocks yet");
         ensure!(height <= tip, "there is no height {height}: the ledger has {tip} blocks");
         Ok((store, height))
+    }
+
+    fn open_store(&self, folder: &Path) -> Result<Store> {
+        let parameters = self.flags.pinned()?.map_or_else(|| Store::parameters_in(folder), Ok)?;
+        match Store::read_only(folder, &parameters, self.flags.secret()?.as_ref()) {
+            Err(Error::NoSecret) => Err(explain(Error::NoSecret)),
+            store => Ok(store?),
+        }
     }
 
     /// Whatever can be refused at once is, since an import can take minutes.

@@ -78,6 +78,8 @@ fn of_agents(agents: &[AgentFailure]) -> &'static str {
         "forbidden"
     } else if all(&[AgentFault::Unauthenticated, AgentFault::Forbidden, AgentFault::TooLarge]) {
         "too_large"
+    } else if all(&[AgentFault::Unauthenticated, AgentFault::Forbidden, AgentFault::Pruned]) {
+        "pruned"
     } else {
         "no_agent"
     }

@@ -44,6 +44,7 @@ struct ErrorBody {
 enum ErrorCode {
     UnknownRoute,
     UnknownHeight,
+    Pruned,
     TooLarge,
     AnswerTooLarge,
     #[serde(other)]
@@ -145,6 +146,7 @@ impl Agent {
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => AgentFault::Busy,
             _ => match body.error {
                 Some(ErrorCode::UnknownHeight) => AgentFault::Behind,
+                Some(ErrorCode::Pruned) => AgentFault::Pruned,
                 Some(ErrorCode::TooLarge | ErrorCode::AnswerTooLarge) => AgentFault::TooLarge,
                 _ => AgentFault::Refused,
             },

@@ -37,6 +37,8 @@ pub enum AgentFault {
     Refused,
     /// What it gave is no proof of what was asked.
     InvalidProof,
+    /// It has pruned the view, or started from a snapshot above it. Another agent may still have it.
+    Pruned,
 }
 
 impl fmt::Display for AgentFailure {

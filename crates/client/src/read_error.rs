@@ -115,7 +115,10 @@ impl ReadError {
         let is_lasting = |failure: &AgentFailure| {
             matches!(
                 failure.reason,
-                AgentFault::Unauthenticated | AgentFault::Forbidden | AgentFault::TooLarge
+                AgentFault::Unauthenticated
+                    | AgentFault::Forbidden
+                    | AgentFault::TooLarge
+                    | AgentFault::Pruned
             )
         };
         match self {

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use porthole_devnet::{Plan, Sandbox};
 use porthole_proof::Parameters;
+use porthole_wallet::sharing::new_secret;
 use serde::Deserialize;
 use toml::{Table, toml};
 
@@ -50,6 +51,34 @@ pub(crate) async fn start(
         member.start()?;
     }
     Ok((sandbox, meters))
+}
+
+/// Deploys a joint board on the ordered scheme. Org1's and Org3's agents start, and follow Org1's
+/// peer. Org2's is set to start from `snapshot`, beside its own peer, and is left for the caller.
+pub(crate) async fn start_joint(
+    porthole: &Path,
+    network: &Network,
+    folder: &Path,
+    snapshot: &Path,
+) -> Result<Sandbox> {
+    let Network { peer1, peer2, org3, .. } = network;
+    let (secret, of_genesis) = (new_secret(), parameters(porthole, peer1, folder).await?);
+    let ordered = Parameters::ordered(of_genesis.ledger().clone(), secret.hash());
+    let mut plan = Plan::new(porthole, folder, ordered);
+    (plan.secret, plan.committee) = (Some(secret), "board = 'joint'".into());
+    let mut sandbox = Sandbox::deploy(&plan).await?;
+
+    let readers = [(&peer1.organisation, peer1), (&peer2.organisation, peer2), (org3, peer1)];
+    for (member, (reader, peer)) in sandbox.members.iter_mut().zip(readers) {
+        let url = format!("grpcs://{}", peer.address);
+        let tls_ca = peer.organisation.tls_ca().display().to_string();
+        let ledger = with_client_certificate(reader, vec![toml! { url = url tls_ca = tls_ca }]);
+        member.settings.insert("ledger".into(), ledger.into());
+        member.configure("publishing.cover_after = '2s'")?;
+    }
+    sandbox.members[1].configure(&format!("snapshot.folder = {snapshot:?}"))?;
+    [0, 2].into_iter().try_for_each(|member| sandbox.members[member].start())?;
+    Ok(sandbox)
 }
 
 /// As an operator gets them: `peer channel fetch`, then `porthole parameters`.

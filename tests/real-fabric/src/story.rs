@@ -93,6 +93,8 @@ impl Story {
         story.verify_block_stores().await?;
 
         println!("Have Org2's peer join again from a snapshot, so that it holds no block.");
+        story.write(&[quote.put("400")]).await?;
+        story.verify().await?;
         let snapshot = story.network.peer1.snapshot(story.model.height - 1).await?;
         story.network.peer2.rejoin_from(&snapshot).await?;
         sleep(LONGER_THAN_FRESH).await;
@@ -100,6 +102,17 @@ impl Story {
         story.verify_snapshot_note().await?;
         story.write(&[asset3.put("brown")]).await?;
         story.verify().await?;
+
+        println!("Move to a joint board, and start Org2's new agent from that snapshot.");
+        story.join_late(&folder.join("joint"), &snapshot, &asset3).await?;
+        story.verify().await?;
+
+        println!("Write until the private key in the snapshot has expired.");
+        while story.model.get(&quote).is_some() {
+            story.write(&[asset1.put("violet")]).await?;
+            story.verify().await?;
+        }
+        story.verify_fresh(&asset1, &["--live", FRESH]).await?;
         Ok(story)
     }
 
@@ -115,10 +128,8 @@ impl Story {
         println!("  Org1's follows its peer, and Org2's follows its own with mutual TLS");
         println!("  Org3's signs with {algorithm}, and fails over from Org2's peer to Org1's");
 
-        let readers =
-            sandbox.members.iter().map(|member| Reader::new(porthole, &sandbox.trust, member));
         Ok(Self {
-            readers: readers.collect::<Result<_>>()?,
+            readers: readers(porthole, &sandbox)?,
             model: Model::new(network.peer1.height().await?),
             keys: [
                 Key::public("asset1"),
@@ -132,6 +143,17 @@ impl Story {
             meters,
             network,
         })
+    }
+
+    /// The other two publish first, so that it takes their signatures to confirm the snapshot.
+    async fn join_late(&mut self, folder: &Path, snapshot: &Path, key: &Key) -> Result<()> {
+        self.sandbox =
+            consortium::start_joint(&self.porthole, &self.network, folder, snapshot).await?;
+        self.readers = readers(&self.porthole, &self.sandbox)?;
+        self.verify_fresh(key, &[TWO_OF_THREE]).await?;
+        self.verify_check("the store will start from it").await?;
+        self.sandbox.members[1].start()?;
+        self.verify_waiting("has signed a digest that it leads to").await
     }
 
     async fn write(&mut self, writes: &[Write]) -> Result<()> {
@@ -205,16 +227,21 @@ impl Story {
 
     /// With Org2's agent running, and then with its store free to be read.
     async fn verify_snapshot_note(&mut self) -> Result<()> {
-        let member = &mut self.sandbox.members[1];
         for note in ["The store is in use", "so this peer can serve it"] {
-            let mut check = isolated(&self.porthole);
-            check.args(["agent", "check", "--config"]).arg(member.write_settings()?);
-            let report = run(check).await?;
-            ensure!(report.contains(note), "`agent check` does not say {note:?}:\n{report}");
-            member.stop().await?;
+            self.verify_check(note).await?;
+            self.sandbox.members[1].stop().await?;
         }
         println!("  `agent check` passes, with a note");
-        member.start()
+        self.sandbox.members[1].start()
+    }
+
+    /// Org2's `agent check` must pass, and say `note`.
+    async fn verify_check(&self, note: &str) -> Result<()> {
+        let mut check = isolated(&self.porthole);
+        check.args(["agent", "check", "--config"]).arg(self.sandbox.members[1].write_settings()?);
+        let report = run(check).await?;
+        ensure!(report.contains(note), "`agent check` does not say {note:?}:\n{report}");
+        Ok(())
     }
 
     async fn verify_block_stores(&mut self) -> Result<()> {
@@ -234,4 +261,8 @@ impl Story {
         println!("  height {}: both give the board's digest", view.height);
         Ok(())
     }
+}
+
+fn readers(porthole: &Path, sandbox: &Sandbox) -> Result<Vec<Reader>> {
+    sandbox.members.iter().map(|member| Reader::new(porthole, &sandbox.trust, member)).collect()
 }

@@ -18,6 +18,7 @@ pub(super) enum ErrorResponse {
     AbsenceHidden,
     UnknownRoute,
     UnknownHeight,
+    Pruned,
     NoCertificate,
     TooSlow,
     TooLarge,
@@ -74,6 +75,11 @@ impl IntoResponse for ErrorResponse {
             Self::UnknownHeight => {
                 (404, "unknown_height", "this agent has confirmed no view at that height")
             }
+            Self::Pruned => (
+                410,
+                "pruned",
+                "this agent has pruned that view, or started after it; ask another, or read a newer view",
+            ),
             Self::NoCertificate => {
                 (404, "unknown_height", "this agent has no such certificate yet")
             }

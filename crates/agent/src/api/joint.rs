@@ -8,6 +8,7 @@ use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Response};
 use axum::routing::post;
 use axum::{Json, Router};
+use porthole_store::Store;
 use serde::de::DeserializeOwned;
 use tokio::task::spawn_blocking;
 
@@ -19,14 +20,15 @@ use crate::serving::Clients;
 #[derive(Clone)]
 struct Service {
     hub: Arc<Hub>,
+    store: Arc<Store>,
     clients: Arc<Clients>,
 }
 
-pub(super) fn routes(hub: Arc<Hub>, clients: Arc<Clients>) -> Router {
+pub(super) fn routes(hub: Arc<Hub>, store: Arc<Store>, clients: Arc<Clients>) -> Router {
     Router::new()
         .route("/v2/statements", post(statements))
         .route("/v2/certificates", post(certificates))
-        .with_state(Service { hub, clients })
+        .with_state(Service { hub, store, clients })
 }
 
 async fn statements(
@@ -50,9 +52,14 @@ async fn certificates(
     let question: CertificateQuestion = service.admit(&headers, body).await?;
     let certified = match question {
         CertificateQuestion::SignedBy(_) => service.hub.certificate(&question),
-        CertificateQuestion::View(_) => {
-            let reading = spawn_blocking(move || service.hub.certificate(&question));
-            reading.await.map_err(|_| ErrorResponse::Internal)?
+        CertificateQuestion::View(view) => {
+            let reading = spawn_blocking(move || match service.hub.certificate(&question) {
+                None if service.store.oldest().is_ok_and(|oldest| view.height < oldest) => {
+                    Err(ErrorResponse::Pruned)
+                }
+                certified => Ok(certified),
+            });
+            reading.await.map_err(|_| ErrorResponse::Internal)??
         }
     };
     Ok(Json(certified.ok_or(ErrorResponse::NoCertificate)?.certificate()).into_response())

@@ -77,6 +77,9 @@ fn prove(
     form: AbsenceForm,
 ) -> Result<Vec<u8>, ErrorResponse> {
     let evidence = store.answer(height, query).map_err(|error| match error {
+        Error::Pruned { .. } | Error::Forgotten { .. } | Error::BeforeStart { .. } => {
+            ErrorResponse::Pruned
+        }
         Error::NoDigest { .. } => ErrorResponse::UnknownHeight,
         Error::OutOfScope => ErrorResponse::OutOfScope,
         Error::InvalidQuery(invalid) => invalid.into(),

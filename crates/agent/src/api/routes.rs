@@ -38,7 +38,8 @@ pub(super) fn public(
     metrics: Arc<Metrics>,
 ) -> Router {
     let clients = Arc::new(Clients::new(&config.clients, config.max_buffered_mib));
-    let joint = hub.map_or_else(Router::new, |hub| joint::routes(hub, clients.clone()));
+    let joint =
+        hub.map_or_else(Router::new, |hub| joint::routes(hub, store.clone(), clients.clone()));
     let service = Arc::new(Service { clients, prover: Prover::new(config, store), metrics });
     let proofs = |version| {
         post(move |service, headers, body| proofs(version, service, headers, body))

@@ -79,7 +79,8 @@ impl Accuser {
                 true => first,
                 false => examine(board, index, reviewer.ledger).await?,
             };
-            let is_suspect = own_digest != Some(view.digest);
+            let is_suspect = own_digest != Some(view.digest)
+                && !reviewer.ledger.is_gone(view.height, own_digest);
             if is_suspect && own_digest.is_some() {
                 review.false_views.push(view);
             }

@@ -35,6 +35,9 @@ pub(super) struct Audit {
     pub(super) suspect: Option<Suspect>,
     /// The last view that was read, which may be past the suspect.
     pub(super) last_read: Option<View>,
+    /// The highest of the views that were passed over because the agent's digest is gone. If there
+    /// is one, even `newest_true` is known only not to be false.
+    pub(super) unchecked: Option<u64>,
 }
 
 /// A point up to which a segment was found true. It saves work and is never taken on trust: the
@@ -43,6 +46,7 @@ pub(super) struct Audit {
 struct Bookmark {
     index: u32,
     basis: Hash,
+    unchecked: Option<u64>,
 }
 
 /// How far each segment of a chained board has been checked.
@@ -62,7 +66,7 @@ impl Auditor {
     ) -> Result<Audit, PassError> {
         let bookmark = self.bookmarks.get(&segment.id).copied();
         let bookmark = bookmark.filter(|mark| (segment.first..segment.end).contains(&mark.index));
-        let start = Bookmark { index: segment.first, basis: segment.seed };
+        let start = Bookmark { index: segment.first, basis: segment.seed, unchecked: None };
         for from in bookmark.into_iter().chain([start]) {
             let end =
                 segment.end.min(from.index.saturating_add(OVERLAP as u32).saturating_add(budget));
@@ -83,6 +87,7 @@ impl Auditor {
         ledger: &impl OwnLedger,
     ) -> Result<Option<Audit>, PassError> {
         let (mut audit, mut next, mut recent) = (Audit::default(), from, VecDeque::new());
+        audit.unchecked = from.unchecked;
         while next.index < end {
             let page = board.views(next.index..end).await?;
             audit.last_read = page.last().copied();
@@ -94,7 +99,9 @@ impl Auditor {
                     return Ok(None);
                 }
                 let own_digest = ledger.digest(view.height).await.map_err(PassError::Store)?;
-                if own_digest != Some(view.digest) {
+                if ledger.is_gone(view.height, own_digest) {
+                    audit.unchecked = Some(view.height);
+                } else if own_digest != Some(view.digest) {
                     return Ok(Some(Audit {
                         suspect: Some(Suspect { view, own_digest }),
                         ..audit
@@ -106,7 +113,11 @@ impl Auditor {
                 }
                 self.remember(segment, recent[0]);
                 audit.newest_true = Some(TrueView { view, basis: next.basis });
-                next = Bookmark { index: view.index + 1, basis: view.rolling_hash };
+                next = Bookmark {
+                    index: view.index + 1,
+                    basis: view.rolling_hash,
+                    unchecked: audit.unchecked,
+                };
             }
         }
         Ok(Some(audit))

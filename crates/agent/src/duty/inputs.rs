@@ -17,8 +17,19 @@ pub struct Clocks {
 
 /// The member's own copy of the ledger.
 pub trait OwnLedger: Sync {
-    /// The digest at `height`, or `None` if the copy is not that high.
+    /// The digest at `height`, or `None` if the copy is not that high, or the digest is gone.
     fn digest(&self, height: u64) -> impl Future<Output = anyhow::Result<Option<Hash>>> + Send;
+
+    /// The lowest height whose digest can be computed, if that is not the first. It never falls.
+    fn oldest(&self) -> Option<u64> {
+        None
+    }
+
+    /// Whether `own_digest` is missing because the copy began later or was pruned. Nothing is then
+    /// known of that height, so a view of it is neither endorsed nor disputed.
+    fn is_gone(&self, height: u64, own_digest: Option<Hash>) -> bool {
+        own_digest.is_none() && Some(height) < self.oldest()
+    }
 }
 
 /// The `[publishing]` table: how long this member waits before it acts.

@@ -38,6 +38,8 @@ pub struct Pass<D = Duty> {
     pub false_views: Vec<View>,
     /// An undisputed view that the member's peer has not reached.
     pub awaited: Option<Awaited>,
+    /// The highest view that this pass could not check, because the member's digest is gone.
+    pub unchecked: Option<u64>,
     /// Whether the member's ledger is far enough along to serve the board's views.
     pub in_step: bool,
     /// The member's progress in the current segment, or `None` if it is not on the committee.
@@ -172,7 +174,8 @@ impl Watcher {
         if !pass.owes_dispute() {
             pass.absorb(self.review_closed_segment(&board, ledger, now).await?);
         }
-        if !pass.owes_dispute() && !pass.halted {
+        // An attestation endorses every earlier view of its segment.
+        if !pass.owes_dispute() && !pass.halted && audit.unchecked.is_none() {
             let attestation = self.attestation(&board, &outline, &audit, ledger, clocks).await?;
             pass.duty = attestation.map(Duty::Attest).or(pass.duty);
         }
@@ -196,6 +199,7 @@ impl Watcher {
             contradicted: audit.suspect.is_some() && !is_missing,
             false_views: Vec::new(),
             awaited: None,
+            unchecked: audit.unchecked,
             in_step: !(is_missing && self.timeline.lags_by_more_than(schedule.interval.into())),
             own: self.seat().map(|seat| progress[seat].clone()),
             disputes: era.disputes,
@@ -283,7 +287,7 @@ impl Watcher {
             seat,
             newest_true: audit.newest_true.as_ref(),
             all_true: audit.suspect.is_none(),
-            floor,
+            floor: floor.max(ledger.oldest().unwrap_or(0)),
             latest_claim: latest_claim(block, audit.suspect.as_ref()),
             claim_changed_at: self.claim_changed_at.filter(|&at| claim != 0 && at <= now),
         };
@@ -321,8 +325,18 @@ async fn outline(board: &Board<'_, impl ChainState>) -> Result<Outline, Error> {
 impl<D> Pass<D> {
     /// The same, with its duty replaced.
     pub fn map<E>(self, replace: impl FnOnce(Option<D>) -> Option<E>) -> Pass<E> {
-        let Self { duty, head, halted, contradicted, false_views, awaited, in_step, own, disputes } =
-            self;
+        let Self {
+            duty,
+            head,
+            halted,
+            contradicted,
+            false_views,
+            awaited,
+            unchecked,
+            in_step,
+            own,
+            disputes,
+        } = self;
         Pass {
             duty: replace(duty),
             head,
@@ -330,6 +344,7 @@ impl<D> Pass<D> {
             contradicted,
             false_views,
             awaited,
+            unchecked,
             in_step,
             own,
             disputes,

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Config;
 
+pub(crate) const CERTIFICATES_FOLDER: &str = "certificates";
 const FORMAT: u32 = 1;
 const MAX_BYTES: usize = 64 << 10;
 
@@ -35,7 +36,7 @@ pub fn kept_certificate(config: &Config, view: JointView) -> Certified {
 
 impl Archive {
     pub(super) fn beside(config: &Config) -> Self {
-        Self(config.store_folder().join("certificates").join(hex::encode(config.trust.board)))
+        Self(config.store_folder().join(CERTIFICATES_FOLDER).join(hex::encode(config.trust.board)))
     }
 
     pub(super) fn get(&self, view: JointView) -> Certified {

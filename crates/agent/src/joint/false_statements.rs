@@ -13,6 +13,7 @@ use tracing::{error, warn};
 use crate::config::Config;
 use crate::duty::joint::FalseStatement;
 
+pub(crate) const FALSE_STATEMENTS_FOLDER: &str = "false-statements";
 const FORMAT: u32 = 1;
 const MAX_BYTES: usize = 4096;
 
@@ -78,6 +79,6 @@ impl FalseStatements<'_> {
     }
 
     fn folder(&self) -> PathBuf {
-        self.0.store_folder().join("false-statements").join(hex::encode(self.0.trust.board))
+        self.0.store_folder().join(FALSE_STATEMENTS_FOLDER).join(hex::encode(self.0.trust.board))
     }
 }

@@ -1,48 +1,38 @@
 //! Signs what is owed, and hands it to the exchange.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use porthole_board::joint::{JointView, SignedStatement, Statement};
-use porthole_files::{read_text, replace_file};
 use porthole_ledger::Status;
-use porthole_net::unix_seconds;
+use porthole_net::{unix_now, unix_seconds};
 use porthole_store::Store;
 use porthole_wallet::Signer;
-use serde::{Deserialize, Serialize};
 use tokio::sync::watch::Receiver;
 use tokio::task::spawn_blocking;
 use tokio::time::{sleep, timeout};
-use tracing::{debug, warn};
+use tracing::{debug, info, warn};
 
 use super::false_statements::FalseStatements;
+use super::highest::Highest;
 use super::hub::{Hub, unix_millis};
 use crate::config::Config;
 use crate::duty::Sighting;
 use crate::duty::joint::Signing;
-use crate::state::SharedState;
+use crate::long_work::digest_unless_gone;
+use crate::state::{SharedState, State};
 
 const TICK: Duration = Duration::from_millis(100);
 const SIGNER_RETRY: Duration = Duration::from_secs(5);
-const HIGHEST_FILE: &str = "highest-signed.json";
-const FORMAT: u32 = 1;
-
-/// The highest height that the member has signed. Its peer is syncing again while it is below that.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct Highest {
-    format: u32,
-    height: u64,
-}
 
 pub(super) struct Certifier<'a> {
     hub: &'a Hub,
     signer: Option<Signer>,
     store: Arc<Store>,
     signing: Signing,
-    highest: u64,
-    highest_file: PathBuf,
+    highest: Highest,
+    started_at: u64,
     false_statements: FalseStatements<'a>,
 }
 
@@ -53,32 +43,20 @@ impl<'a> Certifier<'a> {
         signer: Option<Signer>,
         store: Arc<Store>,
     ) -> Result<Self> {
-        let (highest_file, mut highest) = (config.store_folder().join(HIGHEST_FILE), 0);
-        if highest_file.exists() {
-            let blame = || {
-                format!(
-                    "{} is damaged; remove it once the peer has caught up",
-                    highest_file.display()
-                )
-            };
-            let saved: Highest =
-                serde_json::from_str(&read_text(&highest_file, 4096)?).with_context(blame)?;
-            ensure!(
-                saved.format == FORMAT,
-                "{} has format {}",
-                highest_file.display(),
-                saved.format
+        let highest = Highest::load(config.store_folder())?;
+        if highest.is_restored && signer.is_some() {
+            warn!(
+                "the store is from a backup, so no view is called current until other members show that it has caught up"
             );
-            highest = saved.height;
         }
-        let signing = Signing::new(hub.key, config.settings.publishing.clone(), highest);
+        let signing = Signing::new(hub.key, config.settings.publishing.clone(), highest.height);
         Ok(Self {
             hub,
             signer,
             store,
             signing,
             highest,
-            highest_file,
+            started_at: unix_now(),
             false_statements: FalseStatements(config),
         })
     }
@@ -88,14 +66,19 @@ impl<'a> Certifier<'a> {
             let _ = timeout(TICK, self.hub.news.notified()).await;
             let tip = source.borrow().tip;
             let Some((outline, moment)) = self.hub.outline() else { continue };
+            let State { ledger_height, oldest_height, is_snapshot_unconfirmed, .. } = state.get();
+            self.end_doubt_of_backup(ledger_height).await?;
+            let tip = tip.filter(|_| !self.highest.is_restored);
             let sighting = tip.map(|tip| Sighting { height: tip.height, at: unix_seconds(tip.at) });
-            self.signing.observe(&outline, moment.now_ms, state.get().ledger_height, sighting);
+            self.signing.begin_at(oldest_height);
+            self.signing.observe(&outline, moment.now_ms, ledger_height, sighting);
             let owed = self.signing.owed(&outline, &self.hub.pool(), moment);
             let signer =
                 self.signer.clone().filter(|it| outline.epoch.roster.contains(&it.account()));
+            let signer = signer.filter(|_| !is_snapshot_unconfirmed);
             for (height, current_at) in owed {
                 let view = self.view_at(outline.epoch.id, height).await?;
-                if let Some(signer) = &signer {
+                if let Some((signer, view)) = signer.as_ref().zip(view) {
                     self.sign(signer, Statement { view, current_at }).await?;
                 }
             }
@@ -108,22 +91,41 @@ impl<'a> Certifier<'a> {
         }
     }
 
-    async fn view_at(&self, epoch: u32, height: u64) -> Result<JointView> {
+    /// The member may have signed higher than its backup knows, and its peer may be as old. But it
+    /// signed nothing higher than what other members call current now.
+    async fn end_doubt_of_backup(&mut self, stored: u64) -> Result<()> {
+        if self.highest.is_restored
+            && self.hub.pool().shows_caught_up(self.hub.key, self.started_at)
+        {
+            self.highest.is_restored = false;
+            self.raise_highest(stored).await?;
+            self.signing.signed(stored);
+            info!(height = stored, "the restored store has caught up");
+        }
+        Ok(())
+    }
+
+    async fn raise_highest(&mut self, height: u64) -> Result<()> {
+        self.highest.height = self.highest.height.max(height);
+        let highest = self.highest.clone();
+        spawn_blocking(move || highest.save()).await?
+    }
+
+    /// `None` if the height has just been pruned.
+    async fn view_at(&self, epoch: u32, height: u64) -> Result<Option<JointView>> {
         let store = self.store.clone();
-        let digest = spawn_blocking(move || store.digest(height)).await?;
+        let digest = spawn_blocking(move || digest_unless_gone(&store, height)).await?;
         let digest =
             digest.with_context(|| format!("cannot compute the digest at height {height}"))?;
+        let Some(digest) = digest else { return Ok(None) };
         self.hub.pool().confirm(height, digest);
-        Ok(JointView { epoch, height, digest })
+        Ok(Some(JointView { epoch, height, digest }))
     }
 
     async fn sign(&mut self, signer: &Signer, statement: Statement) -> Result<()> {
         let Statement { view, current_at } = statement;
-        if view.height > self.highest {
-            let json = serde_json::to_string(&Highest { format: FORMAT, height: view.height })?;
-            let path = self.highest_file.clone();
-            spawn_blocking(move || replace_file(&path, &json)).await??;
-            self.highest = view.height;
+        if view.height > self.highest.height {
+            self.raise_highest(view.height).await?;
         }
         match signer.sign_for_joint_board(self.hub.domain.statement_hash(statement)).await {
             Ok(signature) => {

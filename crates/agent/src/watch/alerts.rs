@@ -26,6 +26,7 @@ pub(super) enum Topic {
     StaleBlock,
     Contradicted,
     Halted,
+    Unchecked,
     NotAMember,
     LowBalance,
     OnlyTheReserve,
@@ -69,6 +70,15 @@ impl Alerts {
         }
         if pass.halted && self.is_due(Topic::Halted) {
             error!("the board is disputed, and stays so until the committee resumes it");
+        }
+        if let Some(height) = pass.unchecked
+            && self.is_due(Topic::Unchecked)
+        {
+            warn!(
+                height,
+                "a view on the board is below this store's snapshot, or its height is pruned, so it \
+                 is not checked. On a chained board, the agent can endorse nothing in that segment"
+            );
         }
         if has_key && pass.own.is_none() && self.is_due(Topic::NotAMember) {
             warn!("this agent's key is not on the committee, so it publishes nothing");

@@ -174,7 +174,7 @@ impl<'a> Watch<'a> {
         }
         self.state.update(|state| state.board = Some(board_state(&pass, clocks)));
         self.alerts.report(&pass, clocks, self.purse.is_some());
-        Ok(pass.duty)
+        Ok(pass.duty.filter(|_| !self.state.get().is_snapshot_unconfirmed))
     }
 
     fn report_trouble(&mut self, error: &str) {
@@ -197,5 +197,6 @@ fn board_state(pass: &Pass<Owed>, clocks: Clocks) -> BoardState {
         halted: pass.halted,
         contradicted: pass.contradicted,
         disputes: pass.disputes,
+        unchecked: pass.unchecked,
     }
 }

@@ -10,6 +10,7 @@ use tokio::task::spawn_blocking;
 use tracing::info;
 
 use crate::duty::OwnLedger;
+use crate::long_work::digest_unless_gone;
 use crate::metrics::Metrics;
 
 pub(super) struct StoredLedger {
@@ -30,6 +31,11 @@ impl StoredLedger {
 }
 
 impl OwnLedger for StoredLedger {
+    fn oldest(&self) -> Option<u64> {
+        // A store that has failed says so when it is next asked for a digest.
+        self.store.oldest().ok().filter(|&oldest| oldest > 1)
+    }
+
     async fn digest(&self, height: u64) -> Result<Option<Hash>> {
         let (store, metrics) = (self.store.clone(), self.metrics.clone());
         let digest = spawn_blocking(move || {
@@ -38,7 +44,7 @@ impl OwnLedger for StoredLedger {
                 return Ok(known);
             }
             let started = Instant::now();
-            let digest = store.digest(height)?;
+            let Some(digest) = digest_unless_gone(&store, height)? else { return Ok(None) };
             metrics.digest_seconds.observe(started.elapsed().as_secs_f64());
             info!(height, %digest, "computed a digest");
             anyhow::Ok(Some(digest))

@@ -35,12 +35,14 @@ struct Line {
 impl Digest {
     pub(super) fn run(self) -> Result<()> {
         let (store, last) = self.source.load(self.height, self.every)?;
+        let oldest = store.oldest()?;
         // Heights would mislead, since one block may hold most of the writes.
-        let bar = progress_bar("computing digests", store.total_edits(last)?)?;
-        let mut height = store.start()? - 1;
+        let edits = |height| if height < oldest { Ok(0) } else { store.total_edits(height) };
+        let bar = progress_bar("computing digests", edits(last)?)?;
+        let mut height = oldest.min(last) - 1;
         while height < last && !output::reader_left() {
             height = self.every.map_or(last, |every| next_multiple(height, every).min(last));
-            let (done, goal) = (bar.position(), store.total_edits(height)?);
+            let (done, goal) = (bar.position(), edits(height)?);
             let show = |share: f64| {
                 bar.set_position(done + ((goal - done) as f64 * share) as u64);
                 bar.force_draw();

@@ -14,6 +14,7 @@ mod history;
 mod list;
 mod secret;
 mod serve;
+mod store;
 mod trust;
 mod verify;
 
@@ -61,6 +62,9 @@ pub(crate) enum Command {
     /// Set up, check and run a member's agent
     #[command(subcommand)]
     Agent(agent::Agent),
+    /// Back up, restore and check an agent's store
+    #[command(subcommand)]
+    Store(store::StoreCommand),
     /// Deploy a board from a committee file, and write its trust file
     Deploy(deploy::Deploy),
     /// Show the committee, and propose, approve and execute changes
@@ -77,7 +81,7 @@ pub(crate) enum Command {
     /// Make, share and check the members' secret, for the ordered scheme
     #[command(subcommand)]
     Secret(secret::SecretCommand),
-    /// Compute a ledger's digests from its files or a peer's snapshot
+    /// Compute a ledger's digests from its files, a peer's snapshot or an agent's store
     Digest(digest::Digest),
     /// List a ledger's facts, from the same sources as `digest`, as JSON Lines sorted by kind and then address
     Facts(facts::Facts),
@@ -101,6 +105,7 @@ impl Command {
             Self::Board(command) => output::while_read(command.run()).await?,
             Self::Devnet(command) => command.run().await?,
             Self::Agent(command) => command.run().await?,
+            Self::Store(command) => command.run()?,
             Self::Deploy(command) => command.run().await?,
             Self::Committee(command) => command.run().await?,
             Self::Dispute(command) => command.run().await?,

@@ -203,6 +203,14 @@ async fn every_response_is_as_the_openapi_file_says() -> Result<()> {
         says(head, " 408 ")?;
         api.check("post", path, 408, &serde_json::from_str(body)?)?;
     }
+
+    net.ledger.append([("acct-large".into(), None)])?;
+    net.sandbox.members[0].configure("pruning = { keep_views = 1, check_every = '100ms' }")?;
+    net.sandbox.members[0].start()?;
+    net.until_logged(0, "pruned the store").await?;
+    assert_eq!(api.post("wide", &question(10, "acct-1")).await?.0, 410);
+    assert_eq!(api.post("narrow", &question(10, "acct-2")).await?, refusal);
+
     let failures = [V1, V2].map(|path| (path.into(), "500".into()));
     assert_eq!(api.unseen(), failures, "only a broken store gives those");
     Ok(())

@@ -170,6 +170,39 @@ impl Pool {
         self.highest(|held| keys.iter().all(|key| held.by_key.contains_key(key)))
     }
 
+    /// The lowest view that a relay or a live read may be using: for each number of signers, that is
+    /// the highest true view that has them.
+    pub fn lowest_in_use(&self) -> Option<u64> {
+        let best = (1..=self.members.len()).rev().find_map(|signers| self.best_with(signers));
+        best.map(|certified| certified.view.height)
+    }
+
+    /// A member other than `own` that has signed a true view.
+    pub fn agreeing_member(&self, own: Option<Account>) -> Option<Account> {
+        let mut others = self.members.iter().filter(|&(&key, _)| Some(key) != own);
+        others
+            .find(|(_, member)| member.held.keys().any(|view| self.is_true(view)))
+            .map(|(&key, _)| key)
+    }
+
+    /// Whether the agent's ledger is as high as it can have been at `time`, by the word of enough other
+    /// members to make a majority with `own`. One that gives no time counts by its highest statement.
+    pub fn shows_caught_up(&self, own: Option<Account>, time: u64) -> bool {
+        let bears_out = |member: &Member| {
+            let is_timeless =
+                |(view, vouch): (_, &Vouch)| vouch.current_at == 0 && self.is_true(view);
+            member.held.iter().any(|(view, vouch)| vouch.current_at > time && self.is_true(view))
+                || member.held.last_key_value().is_some_and(is_timeless)
+        };
+        let others =
+            self.members.iter().filter(|&(&key, member)| Some(key) != own && bears_out(member));
+        !self.members.is_empty() && others.count() >= self.members.len() / 2
+    }
+
+    fn is_true(&self, view: &JointView) -> bool {
+        self.true_view(view.height) == Some(*view)
+    }
+
     fn highest(&self, is_enough: impl Fn(&Certified) -> bool) -> Option<Certified> {
         let views = self.own_digests.keys().rev().filter_map(|&height| self.true_view(height));
         views.map(|view| self.on(view)).find(is_enough)

@@ -33,6 +33,8 @@ pub struct Signing {
     timeline: Timeline,
     /// The highest that the member has ever signed.
     highest: u64,
+    /// The lowest height whose digest the member can compute.
+    oldest: u64,
     /// The epoch, and what `highest` was when the member first saw it.
     entered: Option<(u32, u64)>,
     /// When the store reached each height above `highest`, as far as is needed.
@@ -53,6 +55,7 @@ impl Signing {
             publishing,
             timeline,
             highest,
+            oldest: 1,
             entered: None,
             unsigned,
             joined_at,
@@ -89,6 +92,11 @@ impl Signing {
         }
     }
 
+    /// Notes that the store began at `oldest`, or has been pruned up to it.
+    pub fn begin_at(&mut self, oldest: u64) {
+        self.oldest = oldest.max(1);
+    }
+
     /// Notes a signature. **Keep `height` durably before the statement leaves the agent.**
     pub fn signed(&mut self, height: u64) {
         self.highest = self.highest.max(height);
@@ -100,7 +108,7 @@ impl Signing {
         let epoch = outline.epoch.id;
         let entered = self.entered.filter(|&(id, _)| id == epoch).unwrap_or((epoch, self.highest));
         // Readers take the newest epoch, so it must not begin lower than the last one ended.
-        let floor = self.entered.insert(entered).1.max(outline.signed_by_all).max(1);
+        let floor = self.entered.insert(entered).1.max(outline.signed_by_all).max(self.oldest);
 
         let seat = outline.epoch.roster.iter().position(|&key| Some(key) == self.key);
         let own = seat.and(self.key);
@@ -169,6 +177,7 @@ impl Signing {
                     self.entered?.1.max(outline.signed_by_all).max(1).next_multiple_of(interval)
                 }
             };
+            let round = round.max(self.oldest.next_multiple_of(interval.max(1)));
             if round <= tip {
                 return pool.time_given(key, round).is_none().then_some(round);
             }

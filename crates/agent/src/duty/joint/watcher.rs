@@ -145,6 +145,7 @@ impl JointWatcher {
             contradicted: false,
             false_views: Vec::new(),
             awaited: None,
+            unchecked: None,
             in_step: signed_by_all <= self.timeline.height()
                 || !self.timeline.lags_by_more_than(schedule.interval.into()),
             own: is_member.then(|| Progress {
@@ -163,6 +164,9 @@ impl JointWatcher {
             let own_digest = ledger.digest(record.view.height).await.map_err(PassError::Store)?;
             let doubt = if own_digest == Some(record.view.digest) {
                 confirmed.push(record.clone());
+                None
+            } else if ledger.is_gone(record.view.height, own_digest) {
+                pass.unchecked = pass.unchecked.max(Some(record.view.height));
                 None
             } else {
                 let suspect = (self.first_of_view(record, &records), own_digest);
