@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use porthole_board::Chain;
-use porthole_net::Rpc;
+use porthole_net::{Rpc, unix_now};
 use porthole_store::{Keep, Pruned, Store};
 use tokio::task::spawn_blocking;
 use tokio::time::sleep;
@@ -29,8 +29,16 @@ struct Pruner<'a> {
     hub: Option<&'a Hub>,
     state: &'a SharedState,
     metrics: &'a Metrics,
-    /// What the last look needed. A client may have chosen its view then, and still be reading.
-    last_from: Option<u64>,
+    /// A client may have chosen its view at this look, and still be reading.
+    last_look: Option<Look>,
+}
+
+#[derive(Clone, Copy)]
+struct Look {
+    /// The lowest height that was needed.
+    from: u64,
+    /// A time at which the store had that height.
+    at: u64,
 }
 
 /// A failure leaves the store as it was, and is tried again.
@@ -42,7 +50,7 @@ pub(crate) async fn run(
 ) -> Result<Infallible> {
     let Some(settings) = &config.settings.pruning else { return std::future::pending().await };
     let horizon = Horizon::new(&config.trust, settings, Chain::new(Rpc::new(&config.nodes()?)?));
-    let mut pruner = Pruner { horizon, store, hub, state, metrics, last_from: None };
+    let mut pruner = Pruner { horizon, store, hub, state, metrics, last_look: None };
     let mut last_failure = None;
     loop {
         sleep(settings.check_every).await;
@@ -78,13 +86,14 @@ impl Pruner<'_> {
 
     /// `None` if too little could be dropped.
     async fn what_to_keep(&mut self) -> Result<Option<Keep>> {
-        let last_from = self.last_from.take();
-        // The watch checks first that this is the trust file's board.
-        if self.state.get().board.is_none() {
+        // The watch checks first that this is the trust file's board. Then it has to go over the board
+        // once more, since a view that it has yet to check needs the blocks before it.
+        let checked_at = self.state.get().board.map(|board| board.read_at);
+        if checked_at <= self.last_look.map(|look| look.at) {
             return Ok(None);
         }
+        let last_look = self.last_look.take();
         let Some(needed) = self.horizon.look().await? else { return Ok(None) };
-        // Until the agent has found that view true, it may need older blocks to check the others.
         let (store, settled) = (self.store.clone(), needed.settled);
         if spawn_blocking(move || store.known_digest(settled.height)).await??
             != Some(settled.digest)
@@ -93,8 +102,8 @@ impl Pruner<'_> {
         }
         let off_board = self.hub.and_then(|hub| hub.pool().lowest_in_use());
         let from = off_board.map_or(needed.from, |height| height.min(needed.from));
-        self.last_from = Some(from);
-        let Some(from) = last_from.map(|last| last.min(from)) else { return Ok(None) };
+        self.last_look = Some(Look { from, at: unix_now() });
+        let Some(from) = last_look.map(|last| last.from.min(from)) else { return Ok(None) };
         self.state.update(|state| state.prunable_height = from);
 
         let (store, keep) = (self.store.clone(), Keep { from, ..Keep::default() });

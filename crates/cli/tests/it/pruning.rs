@@ -1,6 +1,7 @@
 //! Agents that prune while they run. Only the first member's does, and clients ask it first.
 
-use std::time::Duration;
+use std::fs;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use porthole_devnet::free_address;
@@ -11,6 +12,10 @@ use tokio::time::sleep;
 use crate::fixture::{GET, Net, PATIENCE, head, http};
 
 const EAGER: &str = "pruning = { keep_views = 1, check_every = '100ms' }";
+/// Long enough for an agent to have pruned all that it is going to.
+const TWO_LOOKS: Duration = Duration::from_secs(3);
+/// The file that a prune fills.
+const SUCCESSOR: &str = "store.db.new";
 const CHECK: &str = "store check --config Org1MSP/agent.toml";
 
 /// Adds blocks up to `height` that each overwrite one large value, so that there is much to drop.
@@ -35,13 +40,18 @@ async fn from_first(net: &Net, arguments: &str) -> Result<Value> {
 async fn prunes_and_keeps_what_clients_need(mut net: Net) -> Result<Net> {
     net.sandbox.members[0].configure(EAGER)?;
     let mut net = net.started().await?;
-    for (height, pause) in [(20, 0), (30, 150), (40, 250)] {
+    for height in [20, 30, 40] {
         churn(&mut net, height)?;
         net.grow_to(0).await?;
-        // This is `kill -9`, at about the time that it prunes.
-        sleep(Duration::from_millis(pause)).await;
-        net.sandbox.members[0].start()?;
     }
+    // This is `kill -9`, in the middle of a prune unless that is over too soon to be seen.
+    let folder = net.sandbox.members[0].path("store");
+    let (log, deadline) = (net.sandbox.members[0].path("agent.log"), Instant::now() + PATIENCE);
+    while !folder.join(SUCCESSOR).exists() && !fs::read_to_string(&log)?.contains("pruned the") {
+        ensure!(Instant::now() < deadline, "it does not prune");
+        sleep(Duration::from_millis(1)).await;
+    }
+    net.sandbox.members[0].start()?;
     let store = until_pruned_to(&mut net, 30).await?;
     assert!(store["digests"].as_u64() > store["trees"].as_u64(), "{store}");
     let (old, first) = (format!("{GET} --height 10"), net.sandbox.members[0].entry()?);
@@ -57,7 +67,7 @@ async fn prunes_and_keeps_what_clients_need(mut net: Net) -> Result<Net> {
         churn(&mut net, height)?;
         net.until(0, &format!("{GET} --collusion 1"), |it| it["height"] == height).await?;
     }
-    sleep(Duration::from_secs(1)).await;
+    sleep(TWO_LOOKS).await;
     assert_eq!(from_first(&net, GET).await?["height"], 40);
     from_first(&net, &format!("{GET} --collusion 1 --height 50")).await?;
     net.sandbox.members[1].stop().await?;
@@ -139,7 +149,7 @@ async fn a_view_stays_while_it_is_young_or_no_later_one_is_final() -> Result<()>
     net.sandbox.members[0].configure("pruning.keep_for = '1ms'")?;
     net.sandbox.members[0].start()?;
     net.until(0, GET, |it| it["height"] == 20).await?;
-    sleep(Duration::from_secs(1)).await;
+    sleep(TWO_LOOKS).await;
     assert_eq!(from_first(&net, GET).await?["height"], 20);
     finalize(&net).await?;
     until_pruned_to(&mut net, 30).await?;
