@@ -1,4 +1,4 @@
-.PHONY: bench bench-ordered bench-rsa bench-joint bench-restart lint-peers
+.PHONY: bench bench-ordered bench-store bench-rsa bench-joint bench-restart lint-peers
 
 RESULTS := $(TARGET)/bench
 BENCH := $(TARGET)/release/bench $(TARGET)/release/porthole $(RESULTS)
@@ -6,7 +6,7 @@ RSA_WRITES := $(CARGO) bench -q --package porthole-store --bench writes --
 PEERS := --manifest-path benches/peers/Cargo.toml
 PEERS_TARGET := $(TARGET)/peers
 
-bench: bench-ordered bench-rsa bench-joint bench-restart ## Measure both schemes beside the paper's algorithm, nomt and jmt, and the joint board
+bench: bench-ordered bench-store bench-rsa bench-joint bench-restart ## Measure both schemes beside the paper's algorithm, nomt and jmt, the store over time, and the joint board
 	$(BENCH) report
 
 bench-ordered: release
@@ -15,6 +15,11 @@ bench-ordered: release
 	$(BENCH) ordered-writes 100000 1000000 10000000
 	$(BENCH) ordered-queries 1000000
 	$(BENCH) peers $(PEERS_TARGET)/release/porthole-peers 1000000
+
+bench-store: release
+	mkdir -p $(RESULTS)
+	$(BENCH) store-import 1000000 10000000
+	$(BENCH) store-prune 1000000 10
 
 bench-joint: release
 	mkdir -p $(RESULTS)

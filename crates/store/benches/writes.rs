@@ -85,6 +85,8 @@ struct Cost {
     appending: Seconds,
     digesting: Seconds,
     disk_bytes: u64,
+    /// The most that was seen, after any step of a digest.
+    heap_bytes: Option<u64>,
 }
 
 struct Bench {
@@ -111,7 +113,8 @@ impl Bench {
             appended?;
             cost.appending += seconds;
             if count % interval == 0 || blocks.peek().is_none() {
-                let (digest, seconds) = timed(|| self.store.digest(height));
+                let sample = |_| cost.heap_bytes = cost.heap_bytes.max(measure::heap_bytes());
+                let (digest, seconds) = timed(|| self.store.digest_with_progress(height, sample));
                 digest?;
                 cost.digesting += seconds;
             }
@@ -133,7 +136,7 @@ impl Bench {
             "cpu_us_per_write": micros(all.cpu / writes),
             "append_cpu_us_per_write": micros(cost.appending.cpu / writes),
             "disk_bytes_per_write": rounded(cost.disk_bytes as f64 / writes),
-            "peak_memory_bytes": measure::peak_memory_bytes(),
+            "peak_heap_bytes": cost.heap_bytes,
         });
         self.print(row, keys, figures);
     }

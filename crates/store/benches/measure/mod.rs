@@ -34,15 +34,14 @@ pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, Seconds) {
     (outcome, Seconds { wall: wall.elapsed().as_secs_f64(), cpu: cpu_seconds() - cpu })
 }
 
-/// The most memory that this process has held so far, where the system says.
-pub(crate) fn peak_memory_bytes() -> Option<u64> {
+/// This process's resident memory that no file backs, where the system says.
+pub(crate) fn heap_bytes() -> Option<u64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    let line = status.lines().find_map(|line| line.strip_prefix("RssAnon:"))?;
     Some(line.trim().strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
 }
 
-/// The space that a folder's files take up. The database grows in sparse steps, so this is less
-/// than their length.
+/// The space that a folder's files take up.
 pub(crate) fn disk_bytes(folder: &Path) -> io::Result<u64> {
     fs::read_dir(folder)?.map(|file| Ok(file?.metadata()?.blocks() * 512)).sum()
 }

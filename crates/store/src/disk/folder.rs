@@ -16,7 +16,7 @@ use crate::error::{Error, Result, naming};
 
 const LOCK: &str = "store.lock";
 const DATABASE: &str = "store.db";
-const UNFINISHED: &str = "store.db.new";
+const NEXT: &str = "new";
 
 /// A look takes milliseconds, unless its process has been suspended.
 const LONGEST_LOOK: Duration = Duration::from_secs(30);
@@ -24,6 +24,9 @@ const LOCK_POLL: Duration = Duration::from_millis(10);
 
 pub(crate) struct Folder {
     path: PathBuf,
+    /// The store's file and the next one. If the store's is a link, both are where it leads.
+    current: PathBuf,
+    next: PathBuf,
     _lock: Lock,
 }
 
@@ -45,7 +48,16 @@ impl Folder {
         if !lock.take_alone().map_err(naming(&lock_path))? {
             return Err(Error::InUse);
         }
-        Ok(Self { path: path.to_owned(), _lock: lock })
+        let named = path.join(DATABASE);
+        let target = fs::canonicalize(&named).ok().filter(|_| named.is_symlink());
+        let current = target.unwrap_or(named);
+        let next = current.with_added_extension(NEXT);
+        Ok(Self { path: path.to_owned(), current, next, _lock: lock })
+    }
+
+    /// The folder that the files are in.
+    fn holder(&self) -> &Path {
+        self.current.parent().unwrap_or(&self.path)
     }
 
     /// Opens the store's file for reading alone, whoever else has it open.
@@ -83,7 +95,7 @@ impl Folder {
         if let Some(file) = open_existing(&path.join(DATABASE))? {
             return Ok(Contents::Database(file, lock));
         }
-        open_existing(&path.join(UNFINISHED))?;
+        open_existing(&path.join(DATABASE).with_added_extension(NEXT))?;
         check_writable(nearest)?;
         Ok(Contents::Nothing)
     }
@@ -91,38 +103,36 @@ impl Folder {
 
 impl Volume for Folder {
     fn current(&self) -> Result<Option<Arc<dyn Storage>>> {
-        Ok(open_existing(&self.path.join(DATABASE))?.map(|file| Arc::new(file) as _))
+        Ok(open_existing(&self.current)?.map(|file| Arc::new(file) as _))
     }
 
     fn create_next(&self) -> Result<Arc<dyn Storage>> {
-        Ok(Arc::new(create_private(&self.path.join(UNFINISHED))?))
+        Ok(Arc::new(create_private(&self.next)?))
     }
 
     fn remove_next(&self) -> Result<()> {
-        let path = self.path.join(UNFINISHED);
-        match fs::remove_file(&path) {
-            Err(cause) if cause.kind() != ErrorKind::NotFound => Err(naming(&path)(cause)),
+        match fs::remove_file(&self.next) {
+            Err(cause) if cause.kind() != ErrorKind::NotFound => Err(naming(&self.next)(cause)),
             _ => Ok(()),
         }
     }
 
     fn rename_next(&self) -> Result<()> {
-        let path = self.path.join(DATABASE);
-        fs::rename(self.path.join(UNFINISHED), &path).map_err(naming(&path))
+        fs::rename(&self.next, &self.current).map_err(naming(&self.current))
     }
 
     fn sync_names(&self) -> Result<()> {
-        sync_names(&self.path, sync_folder)
+        sync_names(self.holder(), sync_folder)
     }
 
     fn free_bytes(&self) -> Option<u64> {
         // Some file systems give zeros for all that they do not know.
-        let disk = rustix::fs::statvfs(&self.path).ok().filter(|disk| disk.f_blocks > 0)?;
+        let disk = rustix::fs::statvfs(self.holder()).ok().filter(|disk| disk.f_blocks > 0)?;
         Some(disk.f_bavail.saturating_mul(disk.f_frsize))
     }
 
     fn scratch(&self) -> Result<File> {
-        tempfile::tempfile_in(&self.path).map_err(naming(&self.path))
+        tempfile::tempfile_in(self.holder()).map_err(naming(self.holder()))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, ErrorKind};
+use std::mem;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -127,12 +128,16 @@ impl Log {
     }
 
     /// Carries on in another log, which `next` must have synced. Readers keep the one that they have.
-    pub(super) fn switch(&self, next: impl FnOnce(&Snapshot) -> Result<Snapshot>) -> Result<()> {
+    ///
+    /// Returns the last of the old one.
+    pub(super) fn switch(
+        &self,
+        next: impl FnOnce(&Snapshot) -> Result<Snapshot>,
+    ) -> Result<Snapshot> {
         let writer = &mut *locked(&self.writer);
         let next = next(&self.read()?)?;
         (writer.synced, writer.synced_at) = (next.head, Instant::now());
-        *locked(&self.latest) = next;
-        Ok(())
+        Ok(mem::replace(&mut locked(&self.latest), next))
     }
 
     pub(super) fn stop(&self) {

@@ -34,12 +34,12 @@ impl<'a> Successor<'a> {
     }
 
     /// Puts it in the place of `current`. First `finish` sees the last that `current` will hold, while
-    /// writers wait.
+    /// writers wait. That is also what it returns.
     pub(crate) fn replace(
         self,
         current: &Log,
         finish: impl FnOnce(&Snapshot, &Log) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<Snapshot> {
         current.switch(|last| {
             finish(last, &self.log)?;
             let next = self.log.read()?;

@@ -60,8 +60,7 @@ impl Store {
     /// crash the store is as it was, or else pruned.
     pub fn prune(&self, keep: &Keep) -> Result<Pruned, Error> {
         let _alone = locked(&self.replacing);
-        let first = self.log.read()?;
-        let oldest = oldest_kept(&first, keep)?;
+        let oldest = oldest_kept(&self.log.read()?, keep)?;
         let mut copier = Copier::new(&self.parameters, oldest, Some(&keep.also));
         let next = Successor::begin(&*self.volume)?;
         let mut tries = 0;
@@ -78,13 +77,13 @@ impl Store {
             tries += 1;
         };
         let mut bytes_after = 0;
-        next.replace(&self.log, |last, log| {
+        let old = next.replace(&self.log, |last, log| {
             copier.catch_up(last, log, &mut Meter::new(0, &mut |_| Ok(())))?;
             bytes_after = log.read()?.end();
             Ok(())
         })?;
         drop(no_digest);
-        first.release(READERS_GRACE);
+        old.release(READERS_GRACE);
         Ok(Pruned { bytes_before: copier.reached, bytes_after, oldest: oldest.max(1) })
     }
 }

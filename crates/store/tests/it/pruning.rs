@@ -1,6 +1,7 @@
 //! What a prune keeps and drops, and that the store can be used meanwhile.
 
 use std::fs;
+use std::os::unix::fs::symlink;
 use std::sync::{Arc, Mutex};
 
 use porthole_ledger::Change;
@@ -52,6 +53,21 @@ fn each_height_is_proven_or_refused_for_its_own_reason() {
         drop(store);
         assert_pruned(&open(folder.path(), &parameters).unwrap());
     }
+}
+
+#[test]
+fn a_file_that_is_linked_to_another_disk_stays_there() {
+    let (folder, other_disk) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let (link, target) = (folder.path().join("store.db"), other_disk.path().join("big.db"));
+    open(folder.path(), &ordered()).unwrap().append(&churn(9, 3, 5)).unwrap();
+    fs::rename(&link, &target).unwrap();
+    symlink(&target, &link).unwrap();
+
+    let store = open(folder.path(), &ordered()).unwrap();
+    store.digest(9).unwrap();
+    let pruned = store.prune(&from(9)).unwrap();
+    assert!(link.is_symlink());
+    assert_eq!(fs::metadata(target).unwrap().len(), pruned.bytes_after);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod ordered;
 mod plot;
 mod restart;
 mod rsa;
+mod store;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -23,7 +24,8 @@ use self::measurements::Measurements;
 /// CI fails if this is not what the contracts cost.
 const GAS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../snapshots/gas.json");
 const USAGE: &str = "usage: bench PORTHOLE FOLDER (rsa-queries | ordered-writes KEYS... | \
-                     ordered-queries KEYS | peers PROGRAM KEYS | joint KEYS | restart VIEWS | report)";
+                     ordered-queries KEYS | peers PROGRAM KEYS | joint KEYS | restart VIEWS | \
+                     store-import KEYS... | store-prune KEYS TIMES | report)";
 
 #[tokio::main]
 async fn main() -> Result<()> {
@@ -41,6 +43,11 @@ async fn main() -> Result<()> {
         ("peers", [peers, keys]) => ordered::peers::measure(&program, peers, keys.parse()?)?,
         ("joint", [keys]) => joint::measure(&program, keys.parse()?).await?,
         ("restart", [views]) => restart::measure(&program, views.parse()?).await?,
+        ("store-import", sizes) => {
+            let sizes: Result<Vec<_>, _> = sizes.iter().map(|keys| keys.parse()).collect();
+            store::import::measure(&program, &sizes?)?
+        }
+        ("store-prune", [keys, times]) => store::prune::measure(keys.parse()?, times.parse()?)?,
         ("report", []) => return report(folder),
         _ => bail!(USAGE),
     };
@@ -53,6 +60,11 @@ fn report(folder: &Path) -> Result<()> {
         println!("\n## ordered-sha256");
         ordered::table::print(&ordered);
         ordered::plot::draw(&ordered, &folder.join("performance-ordered.svg"))?;
+    }
+    let store = Measurements::load(folder, &["store-import", "store-prune"])?;
+    if !store.0.is_empty() {
+        println!("\n## Snapshots, pruning and backups");
+        store::print(&store);
     }
     let rsa = Measurements::load(folder, &["rsa-writes", "rsa-queries"])?;
     if !rsa.0.is_empty() {

@@ -28,19 +28,10 @@ pub(super) fn measure(program: &Path, ledger: &Ledger, hashing: &str) -> Result<
         &BLOCKS_PER_DIGEST.to_string(),
     ]);
     command.arg("--blocks").arg(ledger.blocks()).arg("--secret-file").arg(ledger.secret_file());
-    command.env("PORTHOLE_SHA256", hashing).stdout(digests.reopen()?).stderr(Stdio::piped());
+    command.env("PORTHOLE_SHA256", hashing).stdout(digests.reopen()?);
 
     let cpu_before = cpu_seconds_of_children();
-    let ((seconds, peak_heap), baseline) = beside_baseline(|| {
-        let (started, mut child, mut peak_heap) = (Instant::now(), command.spawn()?, None);
-        while child.try_wait()?.is_none() {
-            peak_heap = peak_heap.max(heap_bytes(child.id()));
-            thread::sleep(SAMPLE_EVERY);
-        }
-        let (seconds, run) = (started.elapsed().as_secs_f64(), child.wait_with_output()?);
-        ensure!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
-        Ok((seconds, peak_heap))
-    })?;
+    let ((seconds, peak_heap), baseline) = beside_baseline(|| run(&mut command))?;
     let cpu = cpu_seconds_of_children().zip(cpu_before).map(|(after, before)| after - before);
 
     let digests = fs::read_to_string(digests.path())?;
@@ -57,6 +48,19 @@ pub(super) fn measure(program: &Path, ledger: &Ledger, hashing: &str) -> Result<
         "peak_heap_bytes": peak_heap,
     });
     Ok((figures, digests.lines().last().context("no digest")?.to_owned()))
+}
+
+/// The seconds until a command has succeeded, and the most heap that it was seen to have.
+pub(crate) fn run(command: &mut Command) -> Result<(f64, Option<u64>)> {
+    let (started, mut child) = (Instant::now(), command.stderr(Stdio::piped()).spawn()?);
+    let mut peak_heap = None;
+    while child.try_wait()?.is_none() {
+        peak_heap = peak_heap.max(heap_bytes(child.id()));
+        thread::sleep(SAMPLE_EVERY);
+    }
+    let (seconds, run) = (started.elapsed().as_secs_f64(), child.wait_with_output()?);
+    ensure!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
+    Ok((seconds, peak_heap))
 }
 
 /// A process's resident memory that no file backs, where the system says.

@@ -2,7 +2,7 @@
 
 #[path = "../../../../../../crates/store/benches/measure/baseline.rs"]
 mod baseline;
-mod command;
+pub(crate) mod command;
 pub(crate) mod ledger;
 pub(crate) mod peers;
 pub(crate) mod plot;

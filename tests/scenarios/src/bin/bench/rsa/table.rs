@@ -22,7 +22,7 @@ fn writes(measurements: &Measurements) {
         "Times B",
         "CPU, µs a write",
         "Disk, bytes a write",
-        "Peak memory, MB",
+        "Peak heap, MB",
     ]);
     for portable in [false, true] {
         for (row, name) in [
@@ -39,7 +39,7 @@ fn writes(measurements: &Measurements) {
                     rate / times_b,
                     number(line, "cpu_us_per_write"),
                     number(line, "disk_bytes_per_write"),
-                    number(line, "peak_memory_bytes") / 1e6,
+                    number(line, "peak_heap_bytes") / 1e6,
                 );
             }
         }
