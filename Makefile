@@ -15,17 +15,21 @@ include fabric.mk
 include networks.mk
 include packages.mk
 
-.PHONY: help setup demo test lint lint-rust test-rust test-features test-release-1 simulate release chaos dist
+.PHONY: help setup demo explorer test lint lint-rust test-rust test-features test-release-1 simulate release chaos dist
 
 help: ## List these targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /|/' | sort | awk -F'|' '{ printf "%-20s %s\n", $$1, $$2 }'
 
 setup: foundry ## Install Foundry, solc and m4
-	@command -v m4 >/dev/null || node tools/install-m4.js
+	@command -v m4 >/dev/null || node tools/install-program.js m4
 
 demo: setup ## Tell the story with three agents, anvil and a recorded Fabric ledger
 	$(CARGO) build --package porthole --package porthole-demo
 	@$(DEMO)
+
+explorer: setup packages ## Open the explorer on a sandbox. DEVNET gives other flags for `porthole devnet`
+	$(CARGO) build --package porthole
+	@$(RUN_TYPESCRIPT) explorer/tools/sandbox.ts $(DEVNET)
 
 test: lint test-contracts test-rust test-features test-packages ## Run the linters and every test
 

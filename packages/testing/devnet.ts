@@ -8,7 +8,7 @@ import * as path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 export const CHECKOUT = path.resolve(import.meta.dirname, "../..");
-const PORTHOLE = path.resolve(CHECKOUT, process.env.PORTHOLE ?? "target/debug/porthole");
+export const PORTHOLE = path.resolve(CHECKOUT, process.env.PORTHOLE ?? "target/debug/porthole");
 const PATIENCE_MS = 90_000;
 
 /** Without the user's own settings, which could point a test at a real network. */

@@ -5,6 +5,7 @@ import { after, before, describe, it } from "node:test";
 import type { Hex } from "viem";
 import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
 
+import { endorseFirstView, publishFalseRecord, rpc } from "../../testing/chain.ts";
 import { Devnet, eventually, hex } from "../../testing/devnet.ts";
 import {
   type Address,
@@ -23,7 +24,6 @@ import {
 } from "../src/index.ts";
 import { isRanged } from "../src/proof/query.ts";
 import { agree, agreeOnRead, factsIn, jsonLines, plainFacts, policyFlags, queryFlags, read } from "./support/binary.ts";
-import { endorseFirstView, publishFalseRecord, rpc } from "./support/chain.ts";
 import { NAMESPACES, randomKey, randomLedger } from "./support/ledger.ts";
 import { mutate } from "./support/mutate.ts";
 import { Random } from "./support/random.ts";

@@ -2,11 +2,11 @@
 import assert from "node:assert/strict";
 import { after, before, it, type TestContext } from "node:test";
 
+import { rpc } from "../../testing/chain.ts";
 import { Devnet, freePort } from "../../testing/devnet.ts";
 import { forward, serve } from "../../testing/server.ts";
 import { Client, parseTrust, type Trust, type View } from "../src/index.ts";
 import { openClient } from "../src/node.ts";
-import { rpc } from "./support/chain.ts";
 import { refusal } from "./support/refusal.ts";
 
 type Call = { method: string; params: any[] };

@@ -1,4 +1,7 @@
 // What a test does to the chain itself.
+import { readFileSync } from "node:fs";
+
+import { parseTrust } from "porthole-client";
 import {
   type Abi,
   decodeFunctionResult,
@@ -9,13 +12,12 @@ import {
   serializeCompactSignature,
   signatureToCompactSignature,
 } from "viem";
-import { privateKeyToAccount } from "viem/accounts";
+import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 
-import { type Devnet, eventually } from "../../../testing/devnet.ts";
-import { parseTrust } from "../../src/index.ts";
-import { checkedIn } from "./fixtures.ts";
+import { CHECKOUT, type Devnet, eventually } from "./devnet.ts";
 
 const RELAYER = `0x${"77".repeat(20)}`;
+const PLENTY = `0x${(10n ** 20n).toString(16)}`;
 
 export async function rpc(devnet: Devnet, method: string, ...params: unknown[]): Promise<any> {
   const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
@@ -24,6 +26,12 @@ export async function rpc(devnet: Devnet, method: string, ...params: unknown[]):
   const { result, error } = (await response.json()) as { result: unknown; error?: { message: string } };
   if (error) throw new Error(error.message);
   return result;
+}
+
+export async function fundedKey(devnet: Devnet): Promise<Hex> {
+  const key = generatePrivateKey();
+  await rpc(devnet, "anvil_setBalance", privateKeyToAccount(key).address, PLENTY);
+  return key;
 }
 
 /** Org1 and Org2 put a false digest on a joint board, which Org3's agent will dispute. */
@@ -85,12 +93,12 @@ function typesOf(message: string, fields: string): Record<string, { name: string
 }
 
 function abiOf(contract: string): Abi {
-  return JSON.parse(checkedIn(`crates/board/artifacts/${contract}.json`)).abi;
+  return JSON.parse(readFileSync(`${CHECKOUT}/crates/board/artifacts/${contract}.json`, "utf8")).abi;
 }
 
 async function send(devnet: Devnet, contract: string, functionName: string, ...args: unknown[]): Promise<void> {
   const data = encodeFunctionData({ abi: abiOf(contract), functionName, args });
-  await rpc(devnet, "anvil_setBalance", RELAYER, "0xde0b6b3a7640000");
+  await rpc(devnet, "anvil_setBalance", RELAYER, PLENTY);
   await rpc(devnet, "anvil_impersonateAccount", RELAYER);
   const hash = await rpc(devnet, "eth_sendTransaction", {
     from: RELAYER,
