@@ -7,7 +7,7 @@ TEST_TYPESCRIPT := $(RUN_TYPESCRIPT) --test --test-reporter=spec --test-concurre
 DEVNET ?= --board joint --scheme ordered-sha256
 EXPLORER = porthole-explorer-$(VERSION)
 
-.PHONY: packages chromium lint-packages test-packages dist-packages
+.PHONY: packages chromium lint-packages test-packages test-chaincode dist-packages
 
 $(PACKAGES_STAMP): packages/package.json packages/package-lock.json
 	cd packages && npm ci --include=dev --include=optional
@@ -27,7 +27,13 @@ lint-packages: foundry packages
 # The build is that of test-rust, so that the binary is made once.
 test-packages: setup packages chromium ## Test the TypeScript packages against the binary, and in Chromium
 	$(CARGO) build --workspace --all-features --bins --tests
-	$(TEST_TYPESCRIPT) explorer/test/*.test.ts client/test/*.test.ts
+	$(TEST_TYPESCRIPT) explorer/test/*.test.ts client/test/*.test.ts examples/*/test/*.test.ts
+
+test-fabric: test-chaincode
+
+test-chaincode: setup packages ## Run the example chaincode on a real peer, from Fabric's binaries on PATH
+	$(CARGO) build --workspace --bins
+	$(TEST_TYPESCRIPT) examples/payment/test/fabric/*.test.ts
 
 dist-packages: packages ## Pack the TypeScript client and the explorer into dist/
 	rm -rf dist/$(EXPLORER) && mkdir -p dist/$(EXPLORER)

@@ -13,7 +13,9 @@ const PATIENCE_MS = 90_000;
 
 /** Without the user's own settings, which could point a test at a real network. */
 const ENVIRONMENT = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(PORTHOLE|FOUNDRY|ETH)_/.test(name))),
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(PORTHOLE|FOUNDRY|ETH|FABRIC|CORE|ORDERER)_/.test(name)),
+  ),
   PATH: [path.join(CHECKOUT, "node_modules/.native"), process.env.PATH].join(path.delimiter),
 };
 
