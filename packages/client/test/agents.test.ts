@@ -213,7 +213,10 @@ describe("on a joint board with the ordered scheme", () => {
   it("reads live with no Ethereum node, and judges the age again as it answers", async (test) => {
     assert.equal(valueOf(await new Client({ ...trust, rpc: [] }).get(KEY, { live: true })), "new");
     const slow = await behind(test, (request) => {
-      if (request.path === "/v2/proofs") test.mock.timers.enable({ apis: ["Date"], now: Date.now() + 61_000 });
+      if (request.path === "/v2/proofs") {
+        const later = Date.now() + 61_000;
+        test.mock.method(Date, "now", () => later);
+      }
       return forward(trust.agents[0]!.url, request);
     });
     await refusal("too_old", slow.get(KEY, { live: true }));

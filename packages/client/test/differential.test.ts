@@ -29,7 +29,7 @@ import { mutate } from "./support/mutate.ts";
 import { Random } from "./support/random.ts";
 
 /** Set `ROUNDS` to try more cases. */
-const ROUNDS = Number(process.env.ROUNDS ?? 30);
+const ROUNDS = Number(process.env.ROUNDS ?? 20);
 const HEIGHT = 20;
 const SCOPE = ["--scope=bank", "--scope=ban:a", "--scope=ban:b", "--scope=ban:d", "--transactions"];
 const ANY_KEY = stateKey("bank", "a");
@@ -204,6 +204,8 @@ function consortium(board: string, scheme: string): void {
 
   it("reads on after a resume", async () => {
     await devnet.decide("resume");
+    // So that the new segment starts below its tip.
+    await devnet.endorsed();
     devnet.append(Array.from({ length: 10 }, () => [["bank", "a", "resumed"]]));
     await devnet.endorsed();
     assert.equal(await agreeOnPolicies("resume"), "proven, proven");

@@ -60,7 +60,14 @@ const withoutBatches =
   (call, real) =>
     call.method === "eth_call" && !call.params[0].to ? fault("`to` is required") : behave(call, real);
 
+/** Every block then looks old, so the client waits for every node, however slow the machine is. */
+function skipAnHour(test: TestContext): void {
+  const later = Date.now() + 3_600_000;
+  test.mock.method(Date, "now", () => later);
+}
+
 it("gets past nodes that are down, stuck or on another chain", async (test) => {
+  skipAnHour(test);
   const foreign: Behaviour = (call, real) => (call.method === "eth_chainId" ? "0x1" : lying(call, real));
   assert.equal((await (await through(test, [stuck])).view()).height, 1n);
   assert.equal(
@@ -80,11 +87,18 @@ it("believes one node alone, unless there is a quorum", async (test) => {
 });
 
 it("lets no single node hold a quorum at an old block, or invent a new one", async (test) => {
+  skipAnHour(test);
   const ahead: Behaviour = async (call, real) =>
     asksFor(call, /^[a-z]+$/) ? { ...(await real()), number: "0xffff", hash: `0x${FALSE_DIGEST}` } : real();
   await refusal("ethereum", (await through(test, [stuck, honest], 2)).view());
   for (const odd of [stuck, ahead])
     assert.equal((await (await through(test, [odd, honest, honest], 2)).view()).digest, truth.digest);
+});
+
+it("reads past a node that stays silent", async (test) => {
+  const silent = test.mock.fn<Behaviour>(() => new Promise(() => {}));
+  assert.equal((await (await through(test, [silent, honest])).view()).digest, truth.digest);
+  assert.deepEqual(new Set(silent.mock.calls.map(({ arguments: [call] }) => call.method)), new Set(["eth_chainId"]));
 });
 
 it("refuses a quorum that its nodes cannot make", async () => {
@@ -120,8 +134,11 @@ it("tells a node with no final block from one that has pruned its state", async 
   await refusal("not_final", unfinalized.view());
   assert.equal((await unfinalized.view({ finality: 0 })).digest, truth.digest);
   const pruned: Behaviour = async (call, real) => {
-    const { hash } = await real({ method: "eth_getBlockByNumber", params: ["latest", false] });
-    return call.method === "eth_call" && call.params[1].blockHash !== hash ? fault("missing trie node") : real();
+    if (call.method !== "eth_call") return real();
+    const { number } = await real({ method: "eth_getBlockByHash", params: [call.params[1].blockHash, false] });
+    return BigInt(await real({ method: "eth_blockNumber", params: [] })) - BigInt(number) >= 5n
+      ? fault("missing trie node")
+      : real();
   };
   await refusal("state_pruned", (await through(test, [pruned])).view({ finality: 5 }));
 });
