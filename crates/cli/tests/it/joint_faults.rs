@@ -151,7 +151,9 @@ async fn a_lying_node_makes_no_view_true_or_fresh() -> Result<()> {
     assert_eq!(net.workspace.json(1, GET).await?["agents"][0]["reason"], "behind");
 
     proxy.edit(|_, _| ());
-    proxy.set(porthole_scenarios::Fault::StuckAt(2));
+    let board = net.workspace.json(0, "board --trust trust.toml").await?;
+    let block = board["ethereum_block"].as_u64().context("no block")?;
+    proxy.set(porthole_scenarios::Fault::StuckAt(block));
     net.ledger.grow_to(20)?;
     net.until(4, &format!("{GET} --max-age 3s"), |refusal| refusal["reason"] == "too_old")
         .await
