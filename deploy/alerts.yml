@@ -13,7 +13,7 @@ groups:
         expr: porthole_board_halted == 1 or porthole_board_contradicted == 1
         labels: { severity: page }
         annotations:
-          summary: A view is disputed, or differs from this ledger. See docs/disputes.md.
+          summary: A view is disputed, or differs from this ledger. The agent's log says which.
 
       - alert: PortholeNewDispute
         expr: delta(porthole_board_disputes[1h]) > 0
@@ -34,6 +34,13 @@ groups:
         labels: { severity: page }
         annotations:
           summary: This member has missed a heartbeat, so clients that set a maximum age are refused.
+
+      - alert: PortholeCannotSign
+        expr: porthole_signing_failed == 1
+        for: 2m
+        labels: { severity: page }
+        annotations:
+          summary: The member's key or the paying key cannot sign, so the agent may be unable to attest or dispute.
 
       - alert: PortholeNotCertifying
         expr: time() - (porthole_certified_timestamp_seconds > 0) > 120
@@ -97,11 +104,25 @@ groups:
         annotations:
           summary: The board has a view at a height that the agent has pruned, or that is below its snapshot.
 
+      # Tries back off to one in about half an hour, so the window must be longer than that.
       - alert: PortholePruningFails
-        expr: increase(porthole_pruning_errors_total[1h]) > 30
+        expr: increase(porthole_pruning_errors_total[45m]) > 0
+        for: 2h
         labels: { severity: ticket }
         annotations:
           summary: The store cannot be pruned. The agent's log has the cause.
+
+      - alert: PortholeReloadFailed
+        expr: porthole_reload_failed == 1
+        labels: { severity: ticket }
+        annotations:
+          summary: A reload was refused, so the old tokens, rules and certificates still apply. The agent's log has the cause.
+
+      - alert: PortholeAccessLogLost
+        expr: increase(porthole_access_log_lost_total[15m]) > 0
+        labels: { severity: ticket }
+        annotations:
+          summary: Some requests are missing from the access log. Look at its disk, or at whatever reads it.
 
       - alert: PortholeSlowProofs
         expr: histogram_quantile(0.99, rate(porthole_proof_duration_seconds_bucket[10m])) > 0.5
