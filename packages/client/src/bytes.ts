@@ -1,15 +1,29 @@
-// Byte strings, in the notation of docs/formats.md.
+// Byte strings, in the notation of the manual's "Formats".
 import { sha256 } from "@noble/hashes/sha2";
-import { bytesToHex, concatBytes, hexToBytes } from "@noble/hashes/utils";
+import { concatBytes, hexToBytes } from "@noble/hashes/utils";
 
 import { PortholeError } from "./errors.ts";
 
-export { bytesToHex as toHex, concatBytes as concat, hexToBytes as fromHex };
+export { concatBytes as concat, hexToBytes as fromHex };
 
 export const EMPTY = new Uint8Array();
 export const U64_MAX = 2n ** 64n - 1n;
 
 const encoder = new TextEncoder();
+const decoder = new TextDecoder();
+const HEX_DIGITS = encoder.encode("0123456789abcdef");
+
+/** In one piece. A string that grows by appends takes tens of bytes for each, and a prover chooses how long its key is. */
+export function toHex(bytes: Uint8Array): string {
+  // Text would otherwise be spelt as some other key.
+  if (!(bytes instanceof Uint8Array)) throw new PortholeError("settings", "a key or a hash must be a Uint8Array");
+  const digits = new Uint8Array(2 * bytes.length);
+  for (let at = 0; at < bytes.length; at += 1) {
+    digits[2 * at] = HEX_DIGITS[bytes[at]! >> 4]!;
+    digits[2 * at + 1] = HEX_DIGITS[bytes[at]! & 15]!;
+  }
+  return decoder.decode(digits);
+}
 
 /** An encoder would turn half a surrogate pair into U+FFFD, and so two different names into one. */
 export function isWellFormed(text: string): boolean {
@@ -30,7 +44,7 @@ export function bigEndian(value: bigint | number, length: number): Uint8Array {
 export const u32 = (value: number): Uint8Array => bigEndian(value, 4);
 export const u64 = (value: bigint | number): Uint8Array => bigEndian(value, 8);
 export const sized = (bytes: Uint8Array): Uint8Array => concatBytes(u64(bytes.length), bytes);
-export const toInteger = (bytes: Uint8Array): bigint => BigInt(`0x0${bytesToHex(bytes)}`);
+export const toInteger = (bytes: Uint8Array): bigint => BigInt(`0x0${toHex(bytes)}`);
 
 /** SHA-256 of the parts, joined. A number stands for one byte. */
 export function sha(...parts: (Uint8Array | number)[]): Uint8Array {

@@ -4,7 +4,7 @@ import { type AgentFailure, InvalidProof, PortholeError } from "./errors.ts";
 import { Agent } from "./net/agent.ts";
 import { firstSound, patiently, type Sound } from "./net/agents.ts";
 import type { Fetch } from "./net/http.ts";
-import { demandOf, type Policy } from "./policy.ts";
+import { checkPlainObject, checkSettings, demandOf, type Policy } from "./policy.ts";
 import { checkAskable } from "./proof/askable.ts";
 import { type Cursor, startListing, turnPage } from "./proof/listing.ts";
 import { type Anchor, type Proof, readingProof, readProof, verify } from "./proof/proof.ts";
@@ -37,7 +37,9 @@ export class Client {
   readonly #views: Views;
 
   /** Makes no connection yet. */
-  constructor(trust: Trust, { fetch = (url, request) => globalThis.fetch(url, request) }: ClientOptions = {}) {
+  constructor(trust: Trust, options: ClientOptions = {}) {
+    checkSettings(options, { fetch: [(value) => typeof value === "function", "a function"] });
+    const { fetch = (url, request) => globalThis.fetch(url, request) } = options;
     this.#trust = checkedTrust(trust);
     this.#agents = this.#trust.agents.map((entry) => new Agent(entry, fetch));
     this.#views = new Views(this.#trust, this.#agents, fetch);
@@ -59,7 +61,9 @@ export class Client {
   }
 
   /** Reads a whole range under one view, in the order of its keys. To save it, put each page's `proof` in a JSON array. */
-  async *list(range: Range, { pageSize, ...policy }: ListPolicy = {}): AsyncGenerator<Page, void> {
+  async *list(range: Range, listPolicy: ListPolicy = {}): AsyncGenerator<Page, void> {
+    checkPlainObject(listPolicy);
+    const { pageSize, ...policy } = listPolicy;
     if (range.kind !== "range") throw new PortholeError("settings", "an address is read with `get`");
     let cursor: Cursor | undefined = startListing(range, pageSize);
     checkAskable(this.#trust.parameters, cursor.question);

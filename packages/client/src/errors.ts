@@ -87,6 +87,7 @@ export class PortholeError extends Error {
   /** May explain why there is no view. */
   readonly committeeChange: CommitteeChange | undefined;
 
+  /** Not part of the stable interface: a program catches these, and makes none. */
   constructor(reason: Reason, message: string, details: Details = {}) {
     super(message);
     this.reason = reason;

@@ -1,4 +1,4 @@
-// What needs Node: a trust file on disk, with the files that it names.
+// What needs Node: a trust file on disk, with the files and environment variables that it names.
 import { createReadStream } from "node:fs";
 import { request } from "node:https";
 import { dirname, resolve } from "node:path";
@@ -14,7 +14,10 @@ import { type AgentEntry, MAX_SETTINGS_BYTES, type NodeEntry, parseTrust } from 
 
 type ReadBeside = (name: string) => Promise<string>;
 
-/** A client of the trust file at `path`. It reads each `token_file`, `ca_file` and `headers_file`, relative to that. */
+/**
+ * A client of the trust file at `path`. It reads each `token_file`, `ca_file` and `headers_file`, relative to that, and each
+ * `token_env` and `headers_env`.
+ */
 export async function openClient(path: string): Promise<Client> {
   const trust = parseTrust(await readText(path));
   const readBeside: ReadBeside = (name) => readText(resolve(dirname(path), name));
@@ -35,19 +38,39 @@ export async function openClient(path: string): Promise<Client> {
   return new Client({ ...trust, rpc, agents }, { fetch });
 }
 
-async function withToken({ tokenFile, ...agent }: AgentEntry, readBeside: ReadBeside): Promise<AgentEntry> {
-  return tokenFile === undefined ? agent : { ...agent, token: (await readBeside(tokenFile)).trim() };
+async function withToken({ tokenFile, tokenEnv, ...agent }: AgentEntry, readBeside: ReadBeside): Promise<AgentEntry> {
+  const secret = await readSecret(tokenFile, tokenEnv, "token_env", readBeside);
+  return secret ? { ...agent, token: secret.text.trim() } : agent;
 }
 
-async function withHeaders({ headersFile, ...node }: NodeEntry, readBeside: ReadBeside): Promise<NodeEntry> {
-  if (headersFile === undefined) return node;
+async function withHeaders(
+  { headersFile, headersEnv, ...node }: NodeEntry,
+  readBeside: ReadBeside,
+): Promise<NodeEntry> {
+  const secret = await readSecret(headersFile, headersEnv, "headers_env", readBeside);
+  if (!secret) return node;
   const headers = { ...node.headers };
-  for (const line of (await readBeside(headersFile)).split("\n").filter((text) => text.trim())) {
+  for (const line of secret.text.split("\n").filter((text) => text.trim())) {
     const colon = line.indexOf(":");
-    if (colon < 0) throw unusable(headersFile, "each line must be `Name: value`");
+    if (colon < 0) throw unusable(secret.source, "each line must be `Name: value`");
     headers[line.slice(0, colon).trim()] = line.slice(colon + 1).trim();
   }
   return { ...node, headers };
+}
+
+/** From whichever is given. `source` is for messages, and never names the variable, in case the secret itself was put there. */
+async function readSecret(
+  file: string | undefined,
+  variable: string | undefined,
+  setting: string,
+  readBeside: ReadBeside,
+): Promise<{ text: string; source: string } | undefined> {
+  if (file !== undefined) return { text: await readBeside(file), source: file };
+  if (variable === undefined) return undefined;
+  const [text, source] = [process.env[variable], `the variable that \`${setting}\` names`];
+  // A name such as `toString` finds a method.
+  if (typeof text !== "string") throw unusable(source, "it is not set");
+  return { text, source };
 }
 
 async function readText(path: string): Promise<string> {
@@ -60,8 +83,8 @@ async function readText(path: string): Promise<string> {
   }
 }
 
-function unusable(path: string, cause: string): PortholeError {
-  return new PortholeError("settings", excerpt(`${path} cannot be used: ${cause}`));
+function unusable(source: string, cause: string): PortholeError {
+  return new PortholeError("settings", excerpt(`${source} cannot be used: ${cause}`));
 }
 
 /** Node's `fetch` takes no certificate authority. */
@@ -75,6 +98,8 @@ function fetchUnder(ca: string[], ...[url, { method, headers, body, signal }]: P
         failed(error);
       }
     });
+    // An answer of 101 closes the request with neither a response nor an error, and the signal then does nothing.
+    sending.on("close", () => failed(new Error("closed without an answer")));
     sending.on("error", failed).end(body);
   });
 }

@@ -1,12 +1,13 @@
 // Verification that needs no network.
+import { startClock } from "./clock.ts";
 import { InvalidProof, PortholeError } from "./errors.ts";
-import { checkAge, checkSettings, SECONDS, unixNow } from "./policy.ts";
+import { checkSettings, SECONDS } from "./policy.ts";
 import { checkAskable } from "./proof/askable.ts";
 import type { Fact, Query } from "./proof/query.ts";
 import { Saved } from "./proof/saved.ts";
 import { Field, reading } from "./text/field.ts";
 import { checkedTrust, type Trust } from "./trust.ts";
-import { certifiedView, type Proven } from "./view.ts";
+import { ageing, certifiedView, type Proven } from "./view.ts";
 
 export interface OfflineOptions {
   /** Whoever made the bundle chose its age, so set this whenever the present state matters. */
@@ -39,10 +40,13 @@ export function verifyBundle(
 
   const saved = new Saved(bundle);
   if (!saved.certificate) throw new InvalidProof("signatures", "this is a bare proof, without the members' signatures");
-  const view = certifiedView(pinned, saved.certificate, members.length, options.now ?? unixNow());
+  const { now } = options;
+  const clock = now === undefined ? startClock() : () => now;
+  const asOf = clock();
+  const view = certifiedView(pinned, saved.certificate, members.length, asOf);
   const facts = saved.verify(query, { digest: saved.certificate.digest, height: view.height, parameters });
-  checkAge(view.height, view.ageSeconds, options.maxAgeSeconds);
-  return { facts, view };
+  // A long listing takes a while to verify.
+  return { facts, view: ageing(view, asOf, clock, options)() };
 }
 
 /** What a saved proof says that it is about. Whoever made it chose that, so a program should name its own query. */

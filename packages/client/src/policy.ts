@@ -47,8 +47,17 @@ const RULES: Record<keyof Policy, Rule> = {
   signal: [(value) => value instanceof AbortSignal, "an AbortSignal"],
 };
 
+/** A number, a signal or a promise in place of the settings would otherwise pass for none. */
+export function checkPlainObject(settings: unknown): void {
+  const prototype: unknown = typeof settings === "object" && settings !== null && Object.getPrototypeOf(settings);
+  // Not a comparison with `Object.prototype`, of which each frame and sandbox has its own.
+  const isPlain = prototype === null || (prototype !== false && Object.getPrototypeOf(prototype) === null);
+  if (!isPlain) refuse("a policy or options must be a plain object, with each setting by name");
+}
+
 /** A misspelt setting or a NaN would otherwise mean no limit at all. */
 export function checkSettings(settings: object, rules: Record<string, Rule>): void {
+  checkPlainObject(settings);
   for (const [name, value] of Object.entries(settings)) {
     const [test, wanted] = (Object.hasOwn(rules, name) && rules[name]) || refuse(`there is no setting \`${name}\``);
     if (value !== undefined && !test(value)) refuse(`\`${name}\` must be ${wanted}`);
@@ -91,5 +100,3 @@ export function nthHighest<T extends number | bigint>(values: (T | undefined)[],
   const known = values.filter((value) => value !== undefined);
   return known.toSorted((left, right) => (left < right ? 1 : left > right ? -1 : 0))[n - 1];
 }
-
-export const unixNow = (): number => Math.floor(Date.now() / 1000);

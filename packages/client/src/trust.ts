@@ -1,4 +1,4 @@
-// The trust file: docs/formats-board.md#the-trust-file.
+// The trust file: the manual's "Reading the board", under "The trust file".
 import { parse, TomlError } from "smol-toml";
 import { getAddress } from "viem/utils";
 
@@ -20,6 +20,8 @@ export interface NodeEntry {
   headers?: Record<string, string> | undefined;
   /** Only `openClient` can read it. */
   headersFile?: string | undefined;
+  /** The name of an environment variable. Only `openClient` can read it. */
+  headersEnv?: string | undefined;
 }
 
 /** An agent, which is not trusted. */
@@ -28,6 +30,8 @@ export interface AgentEntry {
   token?: string | undefined;
   /** Only `openClient` can read it. */
   tokenFile?: string | undefined;
+  /** The name of an environment variable. Only `openClient` can read it. */
+  tokenEnv?: string | undefined;
   /** Only `openClient` uses it. Elsewhere the platform's own authorities apply. */
   caFile?: string | undefined;
 }
@@ -48,7 +52,7 @@ export interface Trust {
   agents: AgentEntry[];
 }
 
-/** Reads a trust file, given as text or as its bytes. It opens none of the files that it names. */
+/** Reads a trust file, given as text or as its bytes. It reads none of the files and variables that it names. */
 export function parseTrust(file: string | Uint8Array): Trust {
   return checkedTrust(readingTrust(() => readTrust(parseToml(file))));
 }
@@ -68,7 +72,7 @@ export function checkedTrust(trust: Trust): Trust {
       );
       if (repeated) throw new Malformed(`\`members\` lists the ${part} ${excerpt(repeated[part])} twice`);
     }
-    for (const { url } of trust.rpc) readUrl(new Field(url, "rpc"));
+    trust.rpc.forEach(checkNode);
     trust.agents.forEach(checkAgent);
     return { ...structuredClone(trust), board: readAccount(new Field(trust.board, "board")), members };
   });
@@ -137,11 +141,12 @@ function readDeployment(field: Field): Trust["deployment"] {
 
 function readNode(field: Field): NodeEntry {
   if (typeof field.value === "string") return { url: readUrl(field).href };
-  const { url, calls_per_second, headers, headers_file } = field.object(
+  const { url, calls_per_second, headers, headers_file, headers_env } = field.object(
     "url",
     "calls_per_second",
     "headers",
     "headers_file",
+    "headers_env",
   );
   const names = headers.optional()?.names() ?? [];
   return {
@@ -149,26 +154,45 @@ function readNode(field: Field): NodeEntry {
     callsPerSecond: calls_per_second.optional()?.u32(1, 65_535),
     headers: Object.fromEntries(names.map((name) => [name, headers.get(name).text()])),
     headersFile: headers_file.optional()?.text(),
+    headersEnv: headers_env.optional()?.trimmed(),
   };
 }
 
 function readAgent(field: Field): AgentEntry {
-  const { url, token, token_file, ca_file } = field.object("url", "token", "token_file", "ca_file");
+  const { url, token, token_file, token_env, ca_file } = field.object(
+    "url",
+    "token",
+    "token_file",
+    "token_env",
+    "ca_file",
+  );
   return {
     url: readUrl(url).href,
     token: token.optional()?.trimmed(),
     tokenFile: token_file.optional()?.text(),
+    tokenEnv: token_env.optional()?.trimmed(),
     caFile: ca_file.optional()?.text(),
   };
 }
 
-function checkAgent({ url, token, tokenFile }: AgentEntry): void {
+/** The name of the setting that is given, among some that exclude each other. */
+function soleSetting(owner: string, settings: Record<string, unknown>): string | undefined {
+  const [one, other] = Object.keys(settings).filter((name) => settings[name] !== undefined);
+  if (other) throw new Malformed(`${owner} has both \`${one}\` and \`${other}\`; keep one`);
+  return one;
+}
+
+function checkNode({ url, headersFile, headersEnv }: NodeEntry): void {
+  const { origin } = readUrl(new Field(url, "rpc"));
+  soleSetting(`node ${origin}`, { headers_file: headersFile, headers_env: headersEnv });
+}
+
+function checkAgent({ url, token, tokenFile, tokenEnv }: AgentEntry): void {
   const { origin, protocol, hostname } = readUrl(new Field(url, "agents.url"));
   const refuse = (fault: string): never => {
     throw new Malformed(`agent ${origin} ${fault}`);
   };
-  if (token === undefined && tokenFile === undefined) return;
-  if (token !== undefined && tokenFile !== undefined) refuse("has both `token` and `token_file`; keep one");
+  if (!soleSetting(`agent ${origin}`, { token, token_file: tokenFile, token_env: tokenEnv })) return;
   if (token !== undefined && !/^[!-~]+$/.test(token)) refuse("has a token that is not one word of visible ASCII");
   const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
   if (protocol !== "https:" && !isLoopback) refuse("would get its token unencrypted; use https");

@@ -6,6 +6,8 @@ import { checkedTrust, type Trust } from "./trust.ts";
 
 export type { ListedDispute, ListedMember, ListedView, Overview } from "./board/overview.ts";
 export type { Change, Governance, Proposal, Schedule } from "./board/proposals.ts";
+export { toHex } from "./bytes.ts";
+export type { CounterClaim } from "./errors.ts";
 
 /** Reads the whole board again and again. */
 export class BoardWatcher {

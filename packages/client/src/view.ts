@@ -1,7 +1,8 @@
 // A view that meets a policy, and what is proven under one.
 import { toHex } from "./bytes.ts";
+import type { Clock } from "./clock.ts";
 import { type AgentFailure, type CommitteeChange, InvalidProof } from "./errors.ts";
-import { nthHighest } from "./policy.ts";
+import { checkAge, nthHighest, type Policy } from "./policy.ts";
 import { type Account, type Certificate, openCertificate, type Vouch } from "./proof/certificate.ts";
 import type { Fact } from "./proof/query.ts";
 import { keysOf, nameOf, type Trust } from "./trust.ts";
@@ -75,4 +76,18 @@ export function certifiedView(trust: Trust, certificate: Certificate, needed: nu
   const { height, digest, epoch } = certificate;
   const endorsers = vouched.signers.map((key) => nameOf(trust, key));
   return { height, digest: toHex(digest), endorsers, ageSeconds: vouched.ageSeconds, epoch, board: undefined };
+}
+
+/** Gives `view`, whose age was judged at `asOf`, with the age that it has reached. It throws once that is too great. */
+export function ageing(
+  view: View,
+  asOf: number,
+  clock: Clock,
+  { maxAgeSeconds }: Pick<Policy, "maxAgeSeconds">,
+): () => View {
+  return () => {
+    const ageSeconds = view.ageSeconds === undefined ? undefined : view.ageSeconds + Math.max(0, clock() - asOf);
+    checkAge(view.height, ageSeconds, maxAgeSeconds);
+    return { ...view, ageSeconds };
+  };
 }

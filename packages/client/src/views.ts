@@ -1,14 +1,15 @@
 // Gets the view that a policy asks for: from the board, from the members' signatures, or from both.
 import { fromHex, toHex } from "./bytes.ts";
 import { BoardReader } from "./board/reader.ts";
+import { startClock } from "./clock.ts";
 import { type AgentFailure, InvalidProof, PortholeError } from "./errors.ts";
 import { type Agent, AgentFault } from "./net/agent.ts";
 import { firstSound } from "./net/agents.ts";
 import type { Fetch } from "./net/http.ts";
-import { checkAge, type Demand, unixNow } from "./policy.ts";
+import type { Demand } from "./policy.ts";
 import { type Certificate, viewJson } from "./proof/certificate.ts";
 import { keysOf, type Trust } from "./trust.ts";
-import { certifiedView, TooFewSignatures, type View } from "./view.ts";
+import { ageing, certifiedView, TooFewSignatures, type View } from "./view.ts";
 
 /** A view under which proofs can be checked. */
 export interface Accepted {
@@ -20,21 +21,6 @@ export interface Accepted {
 }
 
 type Certify = (certificate: Certificate) => Accepted["view"];
-
-/** A clock that reads `now` at this moment. */
-function clockFrom(now: number): () => number {
-  // A machine that sleeps stops one of the two, and setting its time can turn the other back.
-  const [steady, wall] = [performance.now(), Date.now()];
-  return () => now + Math.floor(Math.max(performance.now() - steady, Date.now() - wall) / 1000);
-}
-
-function ageing(view: View, asOf: number, clock: () => number, { maxAgeSeconds }: Demand): Accepted["view"] {
-  return () => {
-    const ageSeconds = view.ageSeconds === undefined ? undefined : view.ageSeconds + clock() - asOf;
-    checkAge(view.height, ageSeconds, maxAgeSeconds);
-    return { ...view, ageSeconds };
-  };
-}
 
 export class Views {
   readonly #trust: Trust;
@@ -51,8 +37,8 @@ export class Views {
   async accept(demand: Demand, given?: Certificate): Promise<Accepted> {
     if (demand.live) return this.#live(demand);
     this.#board ??= new BoardReader(this.#trust, this.#fetch);
-    const { entry, now, support, publication: board } = await this.#board.find(demand);
-    const [{ height, digest }, clock] = [entry, clockFrom(now)];
+    const { entry, now, clock, support, publication: board } = await this.#board.find(demand);
+    const { height, digest } = entry;
     if ("endorsers" in support) {
       const view = ageing({ height, digest, ...support, epoch: undefined, board }, now, clock, demand);
       return { view, certificate: undefined, passedOver: [] };
@@ -79,8 +65,9 @@ export class Views {
       throw new PortholeError("settings", "live reads take a joint board, and this one is chained");
     }
     const certify: Certify = (certificate) => {
-      const now = unixNow();
-      return ageing(certifiedView(this.#trust, certificate, demand.needed, now), now, clockFrom(now), demand);
+      const clock = startClock();
+      const now = clock();
+      return ageing(certifiedView(this.#trust, certificate, demand.needed, now), now, clock, demand);
     };
     return this.#askForCertificate({ signed_by: keysOf(this.#trust) }, certify, demand);
   }

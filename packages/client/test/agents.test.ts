@@ -49,8 +49,32 @@ function altering(question: (body: string) => string, answer: (body: string) => 
     answer(await (await forward(trust.agents[0]!.url, { ...request, body: question(request.body) })).text());
 }
 
+/** Moves the clock on by an hour during each call to the board in turn. */
+async function countsSlowCalls(test: TestContext): Promise<void> {
+  const { now } = Date;
+  let skew = 0;
+  test.mock.method(Date, "now", () => now() + skew);
+  // If the machine's clock is behind, the chain's is the one that has to move on.
+  for (const behind of [0, 86_400_000]) {
+    for (let [slow, calls] = [1, 1]; slow <= calls; slow += 1) {
+      [skew, calls] = [-behind, 0];
+      const client = new Client(trust, {
+        fetch: async (url, request) => {
+          const response = await fetch(url, request);
+          if (request.body.includes('"eth_call"') && ++calls === slow) skew += 3_600_000;
+          return response;
+        },
+      });
+      const { ageSeconds } = await client.view();
+      assert.ok(ageSeconds! > 3000, `call ${slow} of ${calls} gave an age of ${ageSeconds}`);
+    }
+  }
+}
+
 describe("on a chained board with the RSA scheme", () => {
   consortium();
+
+  it("counts the time that a node takes towards the age", countsSlowCalls);
 
   const lies: Record<string, Handler> = {
     "another value": altering(String, (body) => body.replace(hex("new"), hex("lie"))),
@@ -186,6 +210,8 @@ describe("on a joint board with the ordered scheme", () => {
       return answer.statements ? JSON.stringify({ ...answer, statements: change(answer.statements) }) : body;
     });
 
+  it("counts the time that a node takes towards the age", countsSlowCalls);
+
   it("counts a member once, however often it signs", async (test) => {
     const client = await behind(
       test,
@@ -233,6 +259,28 @@ describe("on a joint board with the ordered scheme", () => {
     });
     assert.throws(() => verifyBundle(proof, KEY, { ...trust, chainId: 1n }), { reason: "invalid_proof" });
     assert.throws(() => verifyBundle(JSON.stringify(JSON.parse(proof).proof), KEY, trust), { reason: "invalid_proof" });
+  });
+
+  it("judges a bundle's age once it has been verified", async (test) => {
+    const { proof } = await new Client(trust).get(KEY, { live: true });
+    const start = Date.now();
+    test.mock.method(Date, "now", () => start + 3_600_000).mock.mockImplementationOnce(() => start);
+    assert.throws(() => verifyBundle(proof, KEY, trust, { maxAgeSeconds: 600 }), { reason: "too_old" });
+  });
+
+  it("takes a certificate of 64 KiB as it is written, and none longer", async () => {
+    const { certificate, proof } = JSON.parse((await new Client(trust).get(KEY, { live: true })).proof);
+    const padded = (bytes: number, inDigest: string): string => {
+      const text = JSON.stringify(certificate).replace('"digest":"', `$&${inDigest}`);
+      const written = `{${" ".repeat(bytes - Buffer.byteLength(text))}${text.slice(1)}`;
+      return `{"format":5,"certificate": ${written} ,"proof":${JSON.stringify(proof)}}`;
+    };
+    // A space that is three bytes long.
+    for (const inDigest of ["", "\u2003"]) {
+      assert.equal(valueOf(verifyBundle(padded(65_536, inDigest), KEY, trust)), "new");
+      for (const file of [padded(65_537, inDigest), `[${padded(65_537, inDigest)}]`])
+        assert.throws(() => verifyBundle(file, KEY, trust), { reason: "invalid_proof", message: /than 64 KiB/ });
+    }
   });
 
   it("lists past a rate limit, and refuses a page that is given again", async (test) => {

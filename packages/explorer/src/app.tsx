@@ -9,10 +9,14 @@ import { Welcome } from "./welcome.tsx";
 
 const MAX_TRUST_BYTES = 1 << 20;
 
-/** A page cannot open the files that a trust file names. Their contents are typed in under Connections. */
-function withoutFiles(trust: Trust): Trust {
+/** A page cannot read the files and variables that a trust file names. Their contents are typed in under Connections. */
+function withoutOutsideSecrets(trust: Trust): Trust {
   const agents = trust.agents.map(({ url, token }) => ({ url, token }));
-  return { ...trust, agents, rpc: trust.rpc.map((node) => ({ ...node, headersFile: undefined })) };
+  return {
+    ...trust,
+    agents,
+    rpc: trust.rpc.map((node) => ({ ...node, headersFile: undefined, headersEnv: undefined })),
+  };
 }
 
 async function download(path: string): Promise<Blob> {
@@ -28,7 +32,7 @@ export function App({ preset }: { preset: string | undefined }) {
 
   async function open(file: Blob | Promise<Blob>): Promise<void> {
     try {
-      setTrust(withoutFiles(parseTrust(await bytesOf(await file, MAX_TRUST_BYTES))));
+      setTrust(withoutOutsideSecrets(parseTrust(await bytesOf(await file, MAX_TRUST_BYTES))));
       setProblem(undefined);
     } catch (error) {
       setProblem(messageOf(error));

@@ -1,4 +1,4 @@
-// Where the page connects, and the secrets that a trust file keeps in other files.
+// Where the page connects, and the secrets that a trust file keeps elsewhere.
 import { Client, type Trust } from "porthole-client";
 import { useState } from "preact/hooks";
 

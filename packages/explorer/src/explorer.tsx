@@ -87,7 +87,7 @@ function BoardFailure({ failure, isStale }: { failure: unknown; isStale: boolean
         .split("\n")
         .map((line) => (
           <p>
-            <Text>{line}</Text>
+            <Text>{line.trim()}</Text>
           </p>
         ))}
       {mayPass && (

@@ -4,8 +4,8 @@ import { useId } from "preact/hooks";
 
 import { ago, hex, moment, number, sentence } from "./words.ts";
 
-/** What draws nothing, or changes how its neighbours are drawn. */
-const UNSEEN = /([\p{C}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}])/u;
+/** What draws nothing, passes for a space, or changes how its neighbours are drawn. U+2800 is Braille with no dots. */
+const UNSEEN = /((?! )[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}\u2800])/u;
 
 export type Tone = "good" | "warn" | "bad" | "plain";
 type Parent = { children?: ComponentChildren };
@@ -17,7 +17,20 @@ export function Text({ children }: { children: string }) {
   const escaped = (character: string) => (
     <span class="escape">{character.codePointAt(0)!.toString(16).padStart(2, "0")}</span>
   );
-  return <bdi>{children.split(UNSEEN).map((part, place) => (place % 2 ? escaped(part) : part))}</bdi>;
+  // A plain space shows only between other characters.
+  let [start, end] = [0, children.length];
+  while (start < end && children[start] === " ") start += 1;
+  while (start < end && children[end - 1] === " ") end -= 1;
+  return (
+    <bdi>
+      {Array.from(children.slice(0, start), escaped)}
+      {children
+        .slice(start, end)
+        .split(UNSEEN)
+        .map((part, place) => (place % 2 ? escaped(part) : part))}
+      {Array.from(children.slice(end), escaped)}
+    </bdi>
+  );
 }
 
 /** A key or a value: as text if it is UTF-8, and else in hex. Beyond `most` bytes it is cut. */

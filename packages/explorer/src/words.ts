@@ -32,7 +32,6 @@ export const list = (names: string[]): string => new Intl.ListFormat("en-GB").fo
 
 export const sentence = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-export const hex = (bytes: Uint8Array): string =>
-  Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+export { toHex as hex } from "porthole-client/unstable";
 
 export const shortAddress = (address: string): string => `${address.slice(0, 6)}…${address.slice(-4)}`;

@@ -3,10 +3,14 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, before, describe, it, type TestContext } from "node:test";
 
-import type { Browser, BrowserContextOptions, Page } from "playwright-core";
+import type { Browser, BrowserContextOptions, Locator, Page } from "playwright-core";
+import { Client, keyRange, parseTrust, stateKey } from "porthole-client";
+import { stringify } from "smol-toml";
+import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 
+import { STATEMENT_TYPES } from "../../client/src/proof/certificate.ts";
 import { fundedKey, publishFalseRecord } from "../../testing/chain.ts";
-import { Devnet, freePort, hex, type Write } from "../../testing/devnet.ts";
+import { CHECKOUT, Devnet, freePort, hex, type Write } from "../../testing/devnet.ts";
 import { Site } from "../tools/site.ts";
 import { card, drop, inspect, launch, lookUp, openTrust, shows, visit } from "./browser.ts";
 
@@ -89,6 +93,57 @@ describe("on a joint board with the ordered scheme", () => {
     await inspect(page, "listing");
   });
 
+  it("tells a key from one that looks like it", async (test) => {
+    const page = await explore(test);
+    const boxed = () => page.locator(".outcome .notice-title .escape").allInnerTexts();
+    await shows(await lookUp(page, "trade", "  a b\u00a0c\u200ad\u2800e "), "had no value");
+    assert.deepEqual(await boxed(), ["20", "20", "a0", "200a", "2800", "20"]);
+
+    const [cyrillic, namespace] = ["tr\u0430de-0001", `hex${hex("trade")}`];
+    const inHex = async (outcome: Locator, plain: string, spelt: string): Promise<void> => {
+      await shows(outcome, plain);
+      await page.getByLabel("Show hex").check();
+      await shows(outcome, spelt);
+    };
+    await inHex(
+      await lookUp(page, "trade", cyrillic),
+      cyrillic,
+      `the key hex${hex(cyrillic)} in ${namespace} had no value`,
+    );
+
+    const client = new Client(parseTrust(devnet.read("trust.toml")));
+    const several = await client.get([stateKey("trade", cyrillic), stateKey("trade", "none")]);
+    await inHex(await drop(page, several.proof), "0 of these 2", `the key hex${hex(cyrillic)} in ${namespace}absent`);
+    const range = await client.list(keyRange("trade", "x", "z")).next();
+    await inHex(await drop(page, range.value!.proof), "from x", `in ${namespace} from hex78 up to, and without, hex7a`);
+  });
+
+  it("says that a private key's fact is the hash of its value", async (test) => {
+    // This ledger has no private data, so a committee of one signs the view of a saved proof.
+    const saved = (name: string): string => readFileSync(`${CHECKOUT}/fixtures/proofs/${name}`, "utf8");
+    const [proof, digest] = [JSON.parse(saved("present-private.json")), saved("digest.txt").trim()];
+    const { chainId, board, rpc } = parseTrust(devnet.read("trust.toml"));
+    const member = privateKeyToAccount(generatePrivateKey());
+    const signature_hex = await member.signTypedData({
+      domain: { name: "Porthole", version: "2", chainId, verifyingContract: board },
+      types: STATEMENT_TYPES,
+      primaryType: "Statement",
+      message: { epoch: 0, height: BigInt(proof.height), digest: `0x${digest}`, currentAt: 0n },
+    });
+    const certificate = {
+      view: { epoch: 0, height: proof.height, digest },
+      statements: [{ current_at: 0, signature_hex }],
+    };
+    const members = [{ name: "Org1MSP", address: member.address }];
+    const trust = { format: 1, chain_id: Number(chainId), board, board_kind: "joint", rpc: [rpc[0]!.url], members };
+    const page = await explore(test, {}, stringify({ ...trust, parameters: proof.parameters }));
+    await page.getByText("A saved proof").click();
+    await shows(
+      await drop(page, JSON.stringify({ format: 5, certificate, proof })),
+      `had a value with this hashSHA-256 hex${proof.claim.present.fact.value_hex}`,
+    );
+  });
+
   it("follows the chain, saves a proof that the binary takes, and refuses a forged one", async (test) => {
     const page = await explore(test);
     await lookUp(page, "trade", "trade-0001");
@@ -106,7 +161,10 @@ describe("on a joint board with the ordered scheme", () => {
 
     devnet.append([[["trade", "trade-0001", "PAID"]]]);
     await shows(tile(page, "Agreed height"), /^13$/);
-    await shows(await drop(page, bundle), /had this valueSHIPPED.*chose what it is about.*has since reached height 13/);
+    await shows(
+      await drop(page, bundle),
+      /had this valueSHIPPED.*chose what it is about.*node reports a newer view, at height 13/,
+    );
 
     const tree = Buffer.from(JSON.parse(bundle).proof.tree_base64, "base64");
     const forged = Buffer.from(tree.toString("latin1").replace("SHIPPED", "REFUSED"), "latin1");
@@ -130,7 +188,11 @@ describe("on a joint board with the ordered scheme", () => {
   it("takes a token by hand, and keeps it out of URLs, storage and the page", async (test) => {
     const trust = devnet.read("trust.toml");
     const token = /token = "(\w+)"/.exec(trust)![1]!;
-    const page = await explore(test, {}, trust.replaceAll(/token = .*/g, 'token_file = "agent.token"'));
+    const elsewhere = trust
+      .replace(/token = .*/, 'token_env = "AGENT_TOKEN"')
+      .replaceAll(/token = .*/g, 'token_file = "agent.token"')
+      .replace(/rpc = \[(".*")\]/, 'rpc = [{ url = $1, headers_env = "NODE_HEADERS" }]');
+    const page = await explore(test, {}, elsewhere);
     const urls: string[] = [];
     page.on("request", (request) => urls.push(request.url()));
     await shows(await lookUp(page, "trade", "trade-0002"), /does not know your token.*Enter a token under Connections/);

@@ -1,4 +1,4 @@
-// The getters that a reader calls: docs/formats-board.md#getters.
+// The getters that a reader calls: the manual's "Reading the board", under "Getters".
 import { parseAbi } from "viem/utils";
 
 /** `Segment.taintedFrom` of a segment that nobody has disputed. */

@@ -1,4 +1,4 @@
-// Many reads in one `eth_call`: docs/contracts.md#reading-in-one-request.
+// Many reads in one `eth_call`: the manual's "Contracts", under "Reading in one request".
 import { encodeAbiParameters, parseAbiParameters } from "viem/utils";
 
 import { data, NodeFault } from "../net/ethereum-node.ts";

@@ -37,7 +37,7 @@ export interface Found {
   entry: Entry;
   /** The newest that does, if that is another. */
   supersededAt: bigint | undefined;
-  /** The reader's clock, or the chain's if that is ahead. */
+  /** When its age was judged: by the reader's clock, or the chain's if that is ahead. */
   now: number;
   /** A chained board counts endorsements itself. A joint board only names the view whose signatures are to be checked. */
   support: { endorsers: string[]; ageSeconds: number | undefined } | { epoch: number };

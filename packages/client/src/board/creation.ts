@@ -1,4 +1,4 @@
-// Whether a board was created from Porthole's code: docs/formats-board.md#checking-the-board.
+// Whether a board was created from Porthole's code: the manual's "Reading the board", under "Checking the board".
 import { getAddress, getContractAddress, keccak256, slice } from "viem/utils";
 
 import { PortholeError } from "../errors.ts";

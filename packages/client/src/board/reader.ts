@@ -1,4 +1,5 @@
 // Opens the board at the blocks that a policy calls for.
+import { type Clock, startClock } from "../clock.ts";
 import { PortholeError } from "../errors.ts";
 import { Ethereum } from "../net/ethereum.ts";
 import type { Head, Tag } from "../net/head.ts";
@@ -25,16 +26,18 @@ export class BoardReader {
     [this.#trust, this.#ethereum] = [trust, new Ethereum(trust, fetch)];
   }
 
-  /** The entry that meets `demand`. */
-  find(demand: Demand): Promise<Found & { publication: Publication }> {
+  /** The entry that meets `demand`, and the clock by which it goes on ageing. */
+  find(demand: Demand): Promise<Found & { publication: Publication; clock: Clock }> {
     return this.#inTime(demand.signal, async (signal) => {
       const [settled, head] = await this.#heads(demand, signal);
+      // Started at once, so that the time that a node takes from here on counts towards the age.
+      const clock = startClock(head.timestamp);
       const latest = this.#open(head, signal);
       // All three go out together, and a fault of the board itself is the one to report.
       const [checked, change, finding] = await Promise.allSettled([
         this.#check(latest, signal),
         latest.committeeChange(),
-        this.#findOn(latest, settled, demand, signal),
+        this.#findOn(latest, settled, demand, clock, signal),
       ]);
       const [creationChecked, committeeChange] = [unwrap(checked), unwrap(change)];
       if (
@@ -48,6 +51,7 @@ export class BoardReader {
       const { index, ethereumBlock, publishedAt } = found.entry;
       return {
         ...found,
+        clock,
         publication: {
           index,
           ethereumBlock,
@@ -71,13 +75,13 @@ export class BoardReader {
     });
   }
 
-  async #findOn(latest: Board, settled: Head, demand: Demand, signal: AbortSignal): Promise<Found> {
+  async #findOn(latest: Board, settled: Head, demand: Demand, clock: Clock, signal: AbortSignal): Promise<Found> {
     const [{ head }, { atBlock }] = [latest.state, demand];
     if (this.#trust.boardKind === "chained") {
-      return findView(settled.hash === head.hash ? latest : this.#open(settled, signal), latest, demand);
+      return findView(settled.hash === head.hash ? latest : this.#open(settled, signal), latest, demand, clock);
     }
     if (atBlock !== undefined && atBlock > head.number) throw blockNotReached(atBlock, head.number);
-    return findRecord(latest, atBlock === undefined ? head : await this.#head(atBlock, signal), settled, demand);
+    return findRecord(latest, atBlock === undefined ? head : await this.#head(atBlock, signal), settled, demand, clock);
   }
 
   #open(head: Head, signal: AbortSignal): Board {

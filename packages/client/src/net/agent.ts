@@ -44,12 +44,13 @@ export class Agent {
   readonly #token: string | undefined;
   readonly #fetch: Fetch;
 
-  constructor({ url, token, tokenFile }: AgentEntry, fetch: Fetch) {
+  constructor({ url, token, tokenFile, tokenEnv }: AgentEntry, fetch: Fetch) {
     [this.#url, this.#token, this.#fetch] = [new URL(url), token, fetch];
-    if (tokenFile !== undefined) {
+    if (tokenFile !== undefined || tokenEnv !== undefined) {
+      const setting = tokenFile === undefined ? "token_env" : "token_file";
       throw new PortholeError(
         "settings",
-        `agent ${this.#url.origin} has a \`token_file\`, which only \`openClient\` reads`,
+        `agent ${this.#url.origin} has a \`${setting}\`, which only \`openClient\` reads`,
       );
     }
   }

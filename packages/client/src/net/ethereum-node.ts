@@ -8,6 +8,8 @@ import { pause } from "./time.ts";
 const TIMEOUT_MS = 10_000;
 const MAX_ANSWER_BYTES = 4 << 20;
 const THROTTLE_MS = 1000;
+/** Shorter parts of a URL, such as `v3`, are not secrets and would garble a message. */
+const MIN_SECRET_LENGTH = 6;
 
 /** The result of a call that the contract reverted. */
 export const REVERTED = Symbol("reverted");
@@ -48,11 +50,9 @@ export class EthereumNode {
 
   constructor(entry: NodeEntry, chainId: bigint, fetch: Fetch) {
     [this.origin, this.#entry, this.#chainId, this.#fetch] = [new URL(entry.url).origin, entry, chainId, fetch];
-    if (entry.headersFile !== undefined) {
-      throw new PortholeError(
-        "settings",
-        `node ${this.origin} has a \`headers_file\`, which only \`openClient\` reads`,
-      );
+    if (entry.headersFile !== undefined || entry.headersEnv !== undefined) {
+      const setting = entry.headersFile === undefined ? "headers_env" : "headers_file";
+      throw new PortholeError("settings", `node ${this.origin} has a \`${setting}\`, which only \`openClient\` reads`);
     }
     const isAllowed = ([name, value]: [string, string]): boolean =>
       /^[\w!#$%&'*+.^`|~-]+$/.test(name) && /^[\t -~]*$/.test(value);
@@ -122,11 +122,15 @@ export class EthereumNode {
 
   /** A provider may quote the key that it turns down. */
   #withoutSecrets(text: string): string {
-    const { pathname, search, password } = new URL(this.#entry.url);
-    const parts = [pathname, search, password, ...Object.values(this.#entry.headers ?? {})].flatMap((part) =>
+    const { pathname, search, username, password } = new URL(this.#entry.url);
+    const parts = [pathname, search, username, password, ...Object.values(this.#entry.headers ?? {})].flatMap((part) =>
       part.split(/[/?&= ]/),
     );
-    return parts.filter((part) => part.length >= 8).reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
+    // The longest first, since hiding a part of one would leave the rest of it showing.
+    return parts
+      .filter((part) => part.length >= MIN_SECRET_LENGTH)
+      .toSorted((left, right) => right.length - left.length)
+      .reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
   }
 }
 

@@ -1,6 +1,6 @@
-// One chain, reached through several nodes: docs/formats-board.md#several-nodes.
+// One chain, reached through several nodes: the manual's "Reading the board", under "Several nodes".
+import { unixNow } from "../clock.ts";
 import { PortholeError } from "../errors.ts";
-import { unixNow } from "../policy.ts";
 import { writeJson } from "../text/json.ts";
 import type { Trust } from "../trust.ts";
 import { EthereumNode, type Kind, NodeFault } from "./ethereum-node.ts";

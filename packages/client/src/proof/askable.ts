@@ -1,4 +1,4 @@
-// Which queries can be asked: docs/formats-ordered.md#which-queries-can-be-asked.
+// Which queries can be asked: the manual's "Formats of the ordered scheme", under "Which queries can be asked".
 import { less, startsWith } from "../bytes.ts";
 import { PortholeError } from "../errors.ts";
 import { inSpan, MAX_PATH_BYTES, PLAIN_BYTES, rangeSpan, startOf } from "./ordered/path.ts";

@@ -1,4 +1,4 @@
-// The members' signatures of a view: docs/formats-joint.md#checking-a-certificate.
+// The members' signatures of a view: the manual's "Formats of the joint board", under "Checking a certificate".
 import { secp256k1 } from "@noble/curves/secp256k1";
 import { getAddress, hashTypedData, keccak256 } from "viem/utils";
 
@@ -9,7 +9,7 @@ import type { Field } from "../text/field.ts";
 export const MAX_CERTIFICATE_BYTES = 64 << 10;
 const MAX_STATEMENTS = 64;
 
-const TYPES = {
+export const STATEMENT_TYPES = {
   Statement: [
     { name: "epoch", type: "uint32" },
     { name: "height", type: "uint64" },
@@ -69,7 +69,7 @@ export function openCertificate(
   const domain = { name: "Porthole", version: "2", chainId, verifyingContract: board };
   return statements.map(({ currentAt, signature }) => {
     const message = { epoch, height, digest: `0x${toHex(digest)}` as const, currentAt };
-    const hash = hashTypedData({ domain, types: TYPES, primaryType: "Statement", message });
+    const hash = hashTypedData({ domain, types: STATEMENT_TYPES, primaryType: "Statement", message });
     const signer = recover(hash.slice(2), signature);
     if (!signer) throw new InvalidProof("signatures", "the certificate has a malformed signature");
     return { signer, currentAt: Number(currentAt) };

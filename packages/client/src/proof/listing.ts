@@ -1,4 +1,4 @@
-// A range of any size, page by page: docs/formats-ordered.md#listings.
+// A range of any size, page by page: the manual's "Formats of the ordered scheme", under "Listings".
 import { EMPTY, equal, startsWith } from "../bytes.ts";
 import { InvalidProof } from "../errors.ts";
 import { MAX_ROWS } from "./askable.ts";

@@ -1,4 +1,4 @@
-// Queries as JSON: docs/formats-ordered.md#queries.
+// Queries as JSON: the manual's "Formats of the ordered scheme", under "Queries".
 import { EMPTY, toHex } from "../bytes.ts";
 import type { Field } from "../text/field.ts";
 import { writeJson } from "../text/json.ts";

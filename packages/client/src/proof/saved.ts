@@ -1,8 +1,8 @@
 // A saved file: a proof, a bundle, or a listing of pages whose first may be a bundle.
 import { decodeText } from "../text/decode.ts";
 import { type Field, Malformed } from "../text/field.ts";
-import { isJsonArray, parseJson, parseJsonArray, writeJson } from "../text/json.ts";
-import { type Certificate, certificateJson, readCertificate } from "./certificate.ts";
+import { isJsonArray, parseJson, parseJsonArray, sourceOf, writeJson } from "../text/json.ts";
+import { type Certificate, certificateJson, MAX_CERTIFICATE_BYTES, readCertificate } from "./certificate.ts";
 import { verifyListing } from "./listing.ts";
 import { type Anchor, MAX_PROOF_BYTES, otherQuery, type Proof, readingProof, readProof, verify } from "./proof.ts";
 import { type Fact, isRanged, type Query, rangeOf } from "./query.ts";
@@ -23,6 +23,7 @@ export class Saved {
       if (!first) throw new Malformed("a listing has no pages");
       if (first.get("format").u32() !== BUNDLE_FORMAT) return [undefined, readProof(first)];
       const { certificate, proof } = first.object("format", "certificate", "proof");
+      checkCertificateLength(sourceOf(certificate));
       return [readCertificate(certificate), readProof(proof)];
     });
   }
@@ -62,6 +63,12 @@ export class Saved {
 
 function checkLength(length: number): void {
   if (length > MAX_PROOF_BYTES) throw new Malformed("it is longer than 64 MiB");
+}
+
+/** The limit is in UTF-8. No character is shorter there, so a text that is far too long is never encoded. */
+function checkCertificateLength(source: string): void {
+  const start = new TextEncoder().encode(source.slice(0, MAX_CERTIFICATE_BYTES + 1));
+  if (start.length > MAX_CERTIFICATE_BYTES) throw new Malformed("its certificate is longer than 64 KiB");
 }
 
 export function bundleText(certificate: Certificate, proof: string): string {

@@ -12,6 +12,13 @@ const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const WHOLE = /^\d{1,20}$/;
 const WORDS = { true: true, false: false, null: null };
 
+const sources = new WeakMap<object, string>();
+
+/** The text of an object that is a field of a document, as it was written. */
+export function sourceOf(field: Field): string {
+  return sources.get(field.value as object) ?? field.refuse("must be an object");
+}
+
 /** Whole numbers come as bigints, and all others as numbers. */
 export function parseJson(text: string): Field {
   const scanner = new Scanner(text);
@@ -81,7 +88,11 @@ class Scanner {
     this.#values += 1;
     if (depth > MAX_DEPTH || this.#values > MAX_VALUES) this.#refuse("it is too deep or has too many values");
     if (this.takes('"')) return this.#string();
-    if (this.takes("{")) return this.#object(depth + 1);
+    if (this.takes("{")) {
+      const [start, object] = [this.at - 1, this.#object(depth + 1)];
+      if (depth === 1) sources.set(object, this.#text.slice(start, this.at));
+      return object;
+    }
     if (this.takes("[")) return this.#array(depth + 1);
     const number = this.#match(NUMBER);
     if (number) return WHOLE.test(number) ? BigInt(number) : Number(number);

@@ -4,6 +4,15 @@ import { readFileSync } from "node:fs";
 import type { Context } from "fabric-contract-api";
 import { parseTrust, type Proven, type Query, type Trust, verifyBundle } from "porthole-client";
 
+/** A bundle about one key is a few KiB beside its value. Raise this if the other ledger's values are larger. */
+const MAX_BUNDLE_BYTES = 1 << 20;
+
+/** Call it before anything parses a bundle: anyone may submit one, and every endorsing peer pays for it. */
+export function checkLength(bundle: string): void {
+  if (Buffer.byteLength(bundle) > MAX_BUNDLE_BYTES)
+    throw new Error(`the bundle is longer than ${MAX_BUNDLE_BYTES} bytes`);
+}
+
 /** Read once, as the chaincode starts. No transaction can change whom it trusts. */
 export function pinnedTrust(): Trust {
   const path = process.env.PORTHOLE_TRUST;
@@ -27,6 +36,7 @@ export async function accept(
   query: Query,
   maxAgeSeconds?: number,
 ): Promise<Proven> {
+  checkLength(bundle);
   const now = Math.floor(stub.getDateTimestamp().getTime() / 1000);
   const proven = verifyBundle(bundle, query, trust, { now, maxAgeSeconds });
 

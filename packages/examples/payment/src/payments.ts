@@ -2,7 +2,7 @@
 import { type Context, Contract } from "fabric-contract-api";
 import { queryOf, stateKey, type Trust } from "porthole-client";
 
-import { accept, pinnedTrust } from "./other-ledger.ts";
+import { accept, checkLength, pinnedTrust } from "./other-ledger.ts";
 
 /** The other network's chaincode, whose values are JSON with a `status`. */
 const TRADES = "trade";
@@ -63,6 +63,7 @@ export class Payments extends Contract {
 
   /** Shows that the other ledger has reached a height, with a bundle about anything. No earlier bundle counts from then on. */
   async Observe(context: Context, bundle: string): Promise<void> {
+    checkLength(bundle);
     await accept(context, this.#trust, bundle, queryOf(bundle));
   }
 

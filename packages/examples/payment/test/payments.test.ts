@@ -100,3 +100,13 @@ it("refuses terms that make no sense", async () => {
   }
   await assert.rejects(channel.submit("Release", "bad", "{}"), /no payment bad/);
 });
+
+it("takes a bundle of 1 MiB, and refuses a longer one before parsing it", async () => {
+  const fresh = new MemoryChannel();
+  const largest = (await bundleOf(devnet, "shipped")).padEnd(1 << 20);
+  await fresh.submit("Open", "p", "Org2MSP", "500", "shipped", "600");
+  for (const call of [["Observe"], ["Release", "p"]]) {
+    await assert.rejects(fresh.endorse(...call, `${largest}?`), /longer than 1048576 bytes/);
+    assert.ok((await fresh.endorse(...call, largest)).writes.size > 0);
+  }
+});

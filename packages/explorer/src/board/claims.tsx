@@ -1,5 +1,6 @@
 // Who claims what about one view.
-import type { CounterClaim, Dispute } from "porthole-client";
+import type { Dispute } from "porthole-client";
+import type { CounterClaim } from "porthole-client/unstable";
 
 import { Text } from "../parts.tsx";
 import { list } from "../words.ts";

@@ -3,6 +3,7 @@ import {
   type Address,
   type AgentFailure,
   Client,
+  type Page,
   type Policy,
   type Proven,
   type Query,
@@ -23,7 +24,7 @@ export interface Finding extends Proven {
   /** False if a range has more facts than were fetched. */
   isComplete: boolean;
   passedOver: AgentFailure[];
-  /** JSON to save, if it came from an agent and is whole. */
+  /** JSON to save, if it came from an agent, is whole, and is not too large to be opened here. */
   proof: string | undefined;
   /** Whether a file chose the query. */
   isSaved: boolean;
@@ -33,14 +34,23 @@ export async function lookUp(trust: Trust, query: Address, policy: Policy): Prom
   return { ...(await new Client(trust).get(query, policy)), query, isComplete: true, isSaved: false };
 }
 
-export async function listFirst(trust: Trust, query: Range, policy: Policy): Promise<Finding> {
-  const pages = [];
-  for await (const page of new Client(trust).list(query, { ...policy, pageSize: MAX_ROWS })) {
+export function listFirst(trust: Trust, query: Range, policy: Policy): Promise<Finding> {
+  return firstOf(query, new Client(trust).list(query, { ...policy, pageSize: MAX_ROWS }));
+}
+
+/** It stops at the size of the largest file too, since an agent chooses how long a page is and how few rows it has. */
+export async function firstOf(query: Range, listing: AsyncIterable<Page>): Promise<Finding> {
+  const pages: Page[] = [];
+  let [rows, length] = [0, 0];
+  for await (const page of listing) {
     pages.push(page);
-    if (pages.reduce((rows, { facts }) => rows + facts.length, 0) >= MAX_ROWS) break;
+    rows += page.facts.length;
+    length += page.proof.length;
+    if (rows >= MAX_ROWS || length >= MAX_FILE_BYTES) break;
   }
   const { view, complete } = pages.at(-1)!;
-  const proof = complete ? `[${pages.map((page) => page.proof).join(",")}]` : undefined;
+  if (!complete && rows === 0) throw new Error(`the listing gave no key in its first ${MAX_FILE_BYTES >> 20} MiB`);
+  const proof = complete && length < MAX_FILE_BYTES ? `[${pages.map((page) => page.proof).join(",")}]` : undefined;
   const passedOver = new Map(pages.flatMap((page) => page.passedOver).map((failure) => [failure.agent, failure]));
   return {
     facts: pages.flatMap(({ facts }) => facts),

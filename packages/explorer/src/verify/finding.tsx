@@ -10,89 +10,102 @@ import { AgentFailures } from "./refusal.tsx";
 
 const MAX_VALUE_BYTES = 16 << 10;
 
-const Name = ({ children }: { children: string }) => (
-  <code>
-    <Text>{children}</Text>
-  </code>
+/** Every part of a query takes it, since only hex tells apart letters that look alike. */
+type Spelling = { inHex: boolean };
+
+const Name = ({ children, inHex }: Spelling & { children: string }) => (
+  <Bytes bytes={new TextEncoder().encode(children)} inHex={inHex} />
 );
 
-function Place({ address }: { address: Address }) {
+/** The ledger holds only the hash of a private value. */
+function Value({ fact: { address, value }, inHex, most }: Spelling & { fact: Fact; most?: number }) {
+  if (address.kind !== "private") return <Bytes bytes={value} inHex={inHex} most={most} />;
+  return (
+    <>
+      <span class="quiet">SHA-256</span> <Bytes bytes={value} inHex />
+    </>
+  );
+}
+
+function Place({ address, inHex }: Spelling & { address: Address }) {
   switch (address.kind) {
     case "state":
       return (
         <>
-          the key <Bytes bytes={address.key} /> in <Name>{address.namespace}</Name>
+          the key <Bytes bytes={address.key} inHex={inHex} /> in <Name inHex={inHex}>{address.namespace}</Name>
         </>
       );
     case "private":
       return (
         <>
-          the private key with the hash <code>{hex(address.keyHash)}</code> in <Name>{address.collection}</Name> of{" "}
-          <Name>{address.namespace}</Name>
+          the private key with the hash <Bytes bytes={address.keyHash} inHex /> in{" "}
+          <Name inHex={inHex}>{address.collection}</Name> of <Name inHex={inHex}>{address.namespace}</Name>
         </>
       );
     case "member":
       return (
         <>
-          the channel’s member <Name>{address.mspId}</Name>
+          the channel’s member <Name inHex={inHex}>{address.mspId}</Name>
         </>
       );
     case "policy":
       return (
         <>
-          the policy <Name>{address.path}</Name>
+          the policy <Name inHex={inHex}>{address.path}</Name>
         </>
       );
     case "transaction":
       return (
         <>
-          the transaction <Name>{address.id}</Name>
+          the transaction <Name inHex={inHex}>{address.id}</Name>
         </>
       );
   }
 }
 
-function Bounds({ range: { namespace, from, to } }: { range: Range }) {
+function Bounds({ range: { namespace, from, to }, inHex }: Spelling & { range: Range }) {
   const isPrefix = to && from.length > 0 && hex(to) === hex(from.with(-1, from.at(-1)! + 1));
   return (
     <>
-      in <Name>{namespace}</Name>
+      in <Name inHex={inHex}>{namespace}</Name>
       {from.length > 0 && (
         <>
           {" "}
-          {isPrefix ? "with the prefix" : "from"} <Bytes bytes={from} />
+          {isPrefix ? "with the prefix" : "from"} <Bytes bytes={from} inHex={inHex} />
         </>
       )}
       {to && !isPrefix && (
         <>
           {" "}
-          up to, and without, <Bytes bytes={to} />
+          up to, and without, <Bytes bytes={to} inHex={inHex} />
         </>
       )}
     </>
   );
 }
 
-function Headline({ finding: { query, facts, isComplete } }: { finding: Finding }) {
+function Headline({ finding: { query, facts, isComplete }, inHex }: Spelling & { finding: Finding }) {
   if (Array.isArray(query))
     return (
       <>
         Proven: {number(facts.length)} of these {count(query.length, "key")} had a value
       </>
     );
-  if (query.kind !== "range")
+  if (query.kind !== "range") {
+    const held = query.kind === "private" ? "a value with this hash" : "this value";
     return (
       <>
-        Proven: <Place address={query} /> had {facts.length > 0 ? "this value" : "no value"}
+        Proven: <Place address={query} inHex={inHex} /> had {facts.length > 0 ? held : "no value"}
       </>
     );
+  }
   const extent = isComplete
     ? `there ${facts.length === 1 ? "was" : "were"} ${facts.length > 0 ? "exactly " : ""}`
     : "these were the first ";
   return (
     <>
       Proven: {extent}
-      {facts.length > 0 ? count(facts.length, "key") : "no keys"} <Bounds range={query} />
+      {facts.length > 0 ? count(facts.length, "key") : "no keys"} <Bounds range={query} inHex={inHex} />
     </>
   );
 }
@@ -123,7 +136,7 @@ function rowsOf(query: Query, facts: Fact[]): [Address, Fact | undefined][] {
   return query.map((address) => [address, byAddress.get(spelt(address))]);
 }
 
-function Table({ finding: { query, facts }, inHex }: { finding: Finding; inHex: boolean }) {
+function Table({ finding: { query, facts }, inHex }: Spelling & { finding: Finding }) {
   const isRange = !Array.isArray(query);
   return (
     <div class="listing" role="region" aria-label="Keys and values" tabIndex={0}>
@@ -142,10 +155,10 @@ function Table({ finding: { query, facts }, inHex }: { finding: Finding; inHex: 
                 {isRange && address.kind === "state" ? (
                   <Bytes bytes={address.key} inHex={inHex} />
                 ) : (
-                  <Place address={address} />
+                  <Place address={address} inHex={inHex} />
                 )}
               </td>
-              <td>{fact ? <Bytes bytes={fact.value} inHex={inHex} /> : <em class="quiet">absent</em>}</td>
+              <td>{fact ? <Value fact={fact} inHex={inHex} /> : <em class="quiet">absent</em>}</td>
               <td class="unbroken">{fact && number(fact.block)}</td>
             </tr>
           ))}
@@ -164,28 +177,29 @@ export function Proved({ finding, agreedHeight }: { finding: Finding; agreedHeig
   const newer = [agreedHeight, view.board?.supersededAt].find((height) => height !== undefined && height > view.height);
   return (
     <>
-      <Notice tone="good" title={<Headline finding={finding} />}>
+      <Notice tone="good" title={<Headline finding={finding} inHex={inHex} />}>
         {fact && (
           <div class="value" role="region" aria-label="Value" tabIndex={0}>
-            <Bytes bytes={fact.value} inHex={inHex} most={MAX_VALUE_BYTES} />
+            <Value fact={fact} inHex={inHex} most={MAX_VALUE_BYTES} />
           </div>
         )}
         {!isSingle && (facts.length > 0 || Array.isArray(query)) && <Table finding={finding} inHex={inHex} />}
         <Word view={view} />
         {!finding.isComplete && <p>There may be more. Give a longer prefix to see them.</p>}
         {finding.isSaved && (
-          <p>Whoever made the file chose what it is about, so check that this is what you meant to ask.</p>
+          <p>
+            Whoever made the file chose what it is about, so check that this is what you meant to ask. Letters can look
+            alike, and their hex cannot.
+          </p>
         )}
         <div class="card-foot">
           <p class="footnote">
             {fact && `Written in block ${number(fact.block)}. `}Verified here against digest{" "}
             <code title={view.digest}>{view.digest.slice(0, 12)}…</code>
           </p>
-          {facts.length > 0 && (
-            <label class="tick">
-              <input type="checkbox" checked={inHex} onChange={() => setInHex(!inHex)} /> Show hex
-            </label>
-          )}
+          <label class="tick">
+            <input type="checkbox" checked={inHex} onChange={() => setInHex(!inHex)} /> Show hex
+          </label>
           {proof && (
             <button type="button" class="button" onClick={() => save("proof.json", proof)}>
               Save the proof
@@ -194,8 +208,8 @@ export function Proved({ finding, agreedHeight }: { finding: Finding; agreedHeig
         </div>
       </Notice>
       {newer !== undefined && (
-        <Notice tone="warn" title={`The ledger has since reached height ${number(newer)}`}>
-          <p>What was proven may no longer be so.</p>
+        <Notice tone="warn" title={`Your Ethereum node reports a newer view, at height ${number(newer)}`}>
+          <p>That report is not verified. If it is true, what was proven may no longer be so.</p>
         </Notice>
       )}
       {passedOver.length > 0 && (

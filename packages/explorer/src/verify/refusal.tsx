@@ -62,7 +62,7 @@ export function Refused({ failure }: { failure: unknown }) {
           .split("\n")
           .map((line) => (
             <p>
-              <Text>{line}</Text>
+              <Text>{line.trim()}</Text>
             </p>
           ))
       )}

@@ -1,4 +1,4 @@
-// Which view of a chained board to believe: a pure function of what was read. See docs/view-choice.md.
+// Which view of a chained board to believe: a pure function of what was read. See the manual's "Choosing a view".
 import { PortholeError } from "../../errors.ts";
 import { checkAge, type Demand, nthHighest } from "../../policy.ts";
 import { excerpt } from "../../text/excerpt.ts";

@@ -1,7 +1,8 @@
 // Reads what the choice of a view on a chained board needs.
+import type { Clock } from "../../clock.ts";
 import { PortholeError } from "../../errors.ts";
 import { NodesFailed } from "../../net/ethereum.ts";
-import { type Demand, unixNow } from "../../policy.ts";
+import type { Demand } from "../../policy.ts";
 import { type Board, Disputed, disputeError, type Entry, type Found, noneAt } from "../board.ts";
 import { bisect, NoContract } from "../state.ts";
 import { candidate, checkFloor, clockOf, endorsersOf, type Reading, support, type Survey } from "./choice.ts";
@@ -9,10 +10,10 @@ import { getSurvey, getView } from "./getters.ts";
 import { readHistory } from "./history.ts";
 
 /** It reads disputes at `latest`, and views and endorsements at `settled`. */
-export async function findView(settled: Board, latest: Board, demand: Demand): Promise<Found> {
+export async function findView(settled: Board, latest: Board, demand: Demand, clock: Clock): Promise<Found> {
   const surveys = await Promise.all([getSurvey(latest, demand.atBlock), settledSurvey(settled, latest, demand)]);
   const members = latest.trust.members.map(({ name }) => name);
-  const reading = { now: unixNow(), members, latest: surveys[0], settled: surveys[1] };
+  const reading = { now: clock(), members, latest: surveys[0], settled: surveys[1] };
   try {
     return await choose(settled, reading, demand);
   } catch (error) {

@@ -1,4 +1,4 @@
-// How far each pinned member has endorsed in every segment, under any of its keys: docs/view-choice.md#what-is-read.
+// How far each pinned member has endorsed in every segment, under any of its keys: the manual's "Choosing a view", under "What is read".
 import { nthHighest } from "../../policy.ts";
 import type { Account } from "../../proof/certificate.ts";
 import { keysOf } from "../../trust.ts";

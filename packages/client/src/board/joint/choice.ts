@@ -1,4 +1,4 @@
-// Which record of a joint board to ask about: a pure function of what was read. See docs/formats-joint.md#choosing-a-record.
+// Which record of a joint board to ask about: a pure function of what was read. See the manual's "Formats of the joint board", under "Choosing a record".
 import { PortholeError } from "../../errors.ts";
 import type { Demand } from "../../policy.ts";
 import type { Account } from "../../proof/certificate.ts";

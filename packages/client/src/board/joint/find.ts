@@ -1,8 +1,9 @@
 // Reads what the choice of a record needs, from a joint board's latest state.
 import { U64_MAX } from "../../bytes.ts";
+import type { Clock } from "../../clock.ts";
 import { PortholeError } from "../../errors.ts";
 import type { Head } from "../../net/head.ts";
-import { type Demand, unixNow } from "../../policy.ts";
+import type { Demand } from "../../policy.ts";
 import { keysOf, nameOf } from "../../trust.ts";
 import { type Board, Disputed, disputeError, type Found, noneAt, segmentOf } from "../board.ts";
 import { bisect } from "../state.ts";
@@ -12,9 +13,15 @@ import { getNewest, getRecord, type JointRecord, recordOf } from "./getters.ts";
 const MAX_SIGNERS = 64;
 
 /** The view is not to be believed until its certificate is checked. `range` is the block that the policy names. */
-export async function findRecord(board: Board, range: Head, settled: Head, demand: Demand): Promise<Found> {
+export async function findRecord(
+  board: Board,
+  range: Head,
+  settled: Head,
+  demand: Demand,
+  clock: Clock,
+): Promise<Found> {
   try {
-    return await choose(board, range, settled, demand);
+    return await choose(board, range, settled, demand, clock);
   } catch (error) {
     if (!(error instanceof Disputed)) throw error;
     const record = await getRecord(board, error.index);
@@ -37,7 +44,7 @@ export function cutoff(block: Head, latest: Head): { blockNumber: bigint; timest
   return { ...none, timestamp: BigInt(Math.max(0, block.timestamp - 1)) };
 }
 
-async function choose(board: Board, range: Head, settled: Head, demand: Demand): Promise<Found> {
+async function choose(board: Board, range: Head, settled: Head, demand: Demand, clock: Clock): Promise<Found> {
   const [keys, { needed }, { head }] = [keysOf(board.trust), demand, board.state];
   if (needed > MAX_SIGNERS)
     throw new PortholeError("too_few_endorsements", `no record has more than ${MAX_SIGNERS} signers`);
@@ -50,7 +57,7 @@ async function choose(board: Board, range: Head, settled: Head, demand: Demand):
     segment,
     candidates: raw.candidates.map(recordOf),
   };
-  const now = Math.max(unixNow(), head.timestamp);
+  const now = clock();
 
   // A later dispute leaves earlier records readable, but one of those may be of the same view.
   const checkUndisputed = async ({ index, voided }: JointRecord): Promise<void> => {

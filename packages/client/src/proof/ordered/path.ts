@@ -1,4 +1,4 @@
-// Where an address lies in the ordered tree: docs/formats-ordered.md#addresses-and-paths, and #spans.
+// Where an address lies in the ordered tree: the manual's "Formats of the ordered scheme", under "Addresses and paths" and "Spans".
 import { beyond, concat, EMPTY, less, sha, utf8 } from "../../bytes.ts";
 import { type Address, fieldsOf, type Range } from "../query.ts";
 

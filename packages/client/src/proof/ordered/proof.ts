@@ -1,4 +1,4 @@
-// Proofs of format 3: docs/formats-ordered.md#verification.
+// Proofs of format 3: the manual's "Formats of the ordered scheme", under "Verification".
 import { compare, equal, less, startsWith } from "../../bytes.ts";
 import { InvalidProof } from "../../errors.ts";
 import type { Field } from "../../text/field.ts";

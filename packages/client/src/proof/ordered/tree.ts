@@ -1,4 +1,4 @@
-// Reads a pruned tree into its root and its items: docs/formats-ordered.md#proofs.
+// Reads a pruned tree into its root and its items: the manual's "Formats of the ordered scheme", under "Proofs".
 import { sha, toInteger } from "../../bytes.ts";
 import { InvalidProof } from "../../errors.ts";
 import { MAX_ROWS } from "../askable.ts";
