@@ -15,13 +15,16 @@ include fabric.mk
 include networks.mk
 include packages.mk
 
-.PHONY: help setup demo explorer test lint lint-rust test-rust test-features test-release-1 simulate release chaos dist
+.PHONY: help setup softhsm demo explorer test lint lint-rust lint-licences test-rust test-features test-release-1 simulate release chaos dist
 
 help: ## List these targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /|/' | sort | awk -F'|' '{ printf "%-20s %s\n", $$1, $$2 }'
 
 setup: foundry ## Install Foundry, solc and m4
 	@command -v m4 >/dev/null || node tools/install-program.js m4
+
+softhsm: ## Install SoftHSM 2, for the tests of keys in hardware
+	@command -v softhsm2-util >/dev/null || node tools/install-program.js softhsm
 
 demo: setup ## Tell the story with three agents, anvil and a recorded Fabric ledger
 	$(CARGO) build --package porthole --package porthole-demo
@@ -33,15 +36,19 @@ explorer: setup packages ## Open the explorer on a sandbox. DEVNET gives other f
 
 test: lint test-contracts test-rust test-features test-packages ## Run the linters and every test
 
-lint: lint-contracts lint-rust lint-fuzz lint-packages ## Run the linters
+lint: lint-contracts lint-rust lint-fuzz lint-packages lint-licences ## Run the linters
 
 lint-rust: setup
 	cargo fmt --all --check
 	$(CARGO) clippy --workspace --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --workspace --all-features --no-deps --lib
 
+lint-licences: foundry ## Check the licence of every dependency that ships
+	node --test tools/check-licences.test.js
+	node tools/check-licences.js
+
 # Members on different CPUs must agree, so the pinned vectors are checked on both arithmetic paths.
-test-rust: setup ## Run the Rust tests and the demo
+test-rust: setup softhsm ## Run the Rust tests and the demo
 	$(CARGO) test --workspace --all-features
 	PORTHOLE_PORTABLE=1 $(CARGO) test --workspace --all-features --test it -- path:: vectors:: saved_proofs:: compatibility::
 	$(CARGO) build --workspace --all-features --bins --tests

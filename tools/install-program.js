@@ -1,20 +1,21 @@
-// Installs m4, which GMP's build needs, or chromium, which the explorer's tests need, if that takes no password.
+// Installs m4, which GMP's build needs, or chromium or softhsm, which tests need, if that takes no password.
 // Otherwise it prints the one command to run.
 "use strict";
 
 const { spawnSync } = require("node:child_process");
 
 const program = process.argv[2];
-if (program !== "m4" && program !== "chromium") throw new Error("name m4 or chromium");
+if (program !== "m4" && program !== "chromium" && program !== "softhsm") throw new Error("name m4, chromium or softhsm");
+const BREW = { m4: "m4 && brew link --force m4", chromium: "--cask chromium", softhsm: "softhsm" };
 
 /** @type {Record<string, string>} */
 const INSTALL = {
-  "apt-get": `apt-get update && apt-get install -y --no-install-recommends ${program}`,
+  "apt-get": `apt-get update && apt-get install -y --no-install-recommends ${program === "softhsm" ? "softhsm2" : program}`,
   dnf: `dnf install -y ${program}`,
   apk: `apk add ${program}`,
   pacman: `pacman -S --noconfirm ${program}`,
   zypper: `zypper --non-interactive install ${program}`,
-  brew: program === "m4" ? "brew install m4 && brew link --force m4" : "brew install --cask chromium",
+  brew: `brew install ${BREW[program]}`,
 };
 
 /**

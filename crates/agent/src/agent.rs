@@ -1,14 +1,15 @@
 //! Starts the agent's parts, and stops them.
 
+use std::future::pending;
 use std::pin::pin;
 use std::sync::Arc;
 
 use anyhow::Result;
 use porthole_board::BoardKind;
-use porthole_ledger::Position;
-use porthole_net::unix_seconds;
+use porthole_ledger::Status;
 use porthole_store::Store;
 use porthole_wallet::Signer;
+use tokio::sync::watch;
 use tracing::{info, warn};
 
 use crate::api::Api;
@@ -19,22 +20,33 @@ use crate::late_start::{Unconfirmed, await_witness, fill_if_empty};
 use crate::long_work::{logged_progress, on_own_thread};
 use crate::metrics::Metrics;
 use crate::pruning;
+use crate::reload::Reloader;
 use crate::state::SharedState;
 use crate::watch::Watch;
 
-/// Runs until `shutdown` completes, or until something needs an operator.
+/// The keys are tried once in this many polls of Ethereum.
+const POLLS_PER_PROBE: u32 = 15;
+
+/// Runs until `shutdown` completes, or until something needs an operator. Each time that `reload`
+/// completes, it reads its tokens, rules and certificates again.
 ///
 /// Stopping at any moment is safe, since the store commits atomically and nothing else is owed to
 /// memory. A clean stop only lets requests in flight finish.
-pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<()> {
-    let (key, source) = (config.key()?, config.source()?);
-    let parameters = &config.trust.parameters;
+pub async fn run(
+    config: Config,
+    shutdown: impl Future<Output = ()>,
+    reload: impl AsyncFnMut(),
+) -> Result<()> {
+    let (keys, config) = (config.keys()?, &Arc::new(config));
+    let signer = keys.as_ref().map(|keys| keys.member.clone());
+    let account = signer.as_ref().map(Signer::account);
+    let in_force = Reloader::new(config.clone(), signer.clone())?;
     let mut shutdown = pin!(shutdown);
     let store = tokio::select! {
         store = open_store(config) => store?,
         () = &mut shutdown => return Ok(()),
     };
-    let (height, last_hash) = store.tip()?;
+    let (height, _) = store.tip()?;
     let unconfirmed = Unconfirmed::of(config, &store)?;
     let (oldest_height, store_bytes) = (store.oldest()?, store.bytes()?);
 
@@ -43,36 +55,39 @@ pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<
         state.ledger_height = height;
         (state.oldest_height, state.store_bytes) = (oldest_height, store_bytes);
         state.is_snapshot_unconfirmed = unconfirmed.is_some();
-        state.certificate_expiry = source.certificate_expiry().map(unix_seconds);
     });
     let metrics = Arc::new(Metrics::new(state.clone()));
     info!(
         version = env!("CARGO_PKG_VERSION"),
         height,
         board = %config.trust.board,
-        account = key.as_ref().map_or("none (read replica)".into(), |key| key.account().to_string()),
+        account = account.map_or("none (read replica)".into(), |account| account.to_string()),
         "starting",
     );
 
     config.trust.doubts.iter().for_each(|doubt| warn!("the trust file: {doubt}"));
 
-    let signer = key.map(|key| key.signer());
-    let account = signer.as_ref().map(Signer::account);
     let hub =
         (config.trust.board_kind == BoardKind::Joint).then(|| Arc::new(Hub::new(config, account)));
-    let watch = Watch::new(
+    let shared = || (store.clone(), hub.clone());
+    let watch = Watch::new(config, keys.clone(), shared(), state.clone(), metrics.clone())?;
+    let api = Api::start(
         config,
-        signer.clone(),
-        (store.clone(), hub.clone()),
+        shared(),
+        in_force.admission.subscribe(),
         state.clone(),
         metrics.clone(),
     )?;
-    let api = Api::start(config, (store.clone(), hub.clone()), state.clone(), metrics.clone())?;
-    let follower = source.follow(parameters.ledger().clone(), Position::at(height, last_hash));
-    let status = follower.status.clone();
+    let (report, status) = watch::channel(Status::default());
     let certify = async {
-        let Some(hub) = &hub else { return std::future::pending().await };
-        joint::run(config, hub, (signer, store.clone()), (status.clone(), state.clone())).await
+        let Some(hub) = &hub else { return pending().await };
+        let peers = in_force.peers.subscribe();
+        joint::run(config, hub, (signer, store.clone()), (status.clone(), state.clone()), peers)
+            .await
+    };
+    let try_keys = async {
+        let Some(keys) = &keys else { return pending().await };
+        keys.watch(config.settings.ethereum.poll_interval * POLLS_PER_PROBE, &state).await
     };
     // What is not yet known to be sound is not pruned either.
     let upkeep = async {
@@ -84,9 +99,11 @@ pub async fn run(config: &Config, shutdown: impl Future<Output = ()>) -> Result<
     };
     let outcome = tokio::select! {
         Err(error) = upkeep => Err(error),
-        outcome = follow(follower, store.clone(), state.clone()) => outcome,
+        outcome = follow(in_force.source.subscribe(), report, store.clone(), state.clone()) => outcome,
         outcome = watch.run(status.clone()) => outcome,
         outcome = certify => outcome,
+        never = try_keys => match never {},
+        never = in_force.run(reload, &state) => match never {},
         () = shutdown => Ok(()),
     };
     api.stop().await;

@@ -16,6 +16,7 @@ use crate::check_snapshot::LateStart;
 use crate::config::Config;
 use crate::finding::{Finding, Outcome, Verdict, unless_warned};
 use crate::joint::Peer;
+use crate::keys::Keys;
 use crate::watch::MAX_BLOCK_AGE_SECONDS;
 
 /// Runs every check that the earlier ones leave possible. The agent may be running meanwhile.
@@ -28,30 +29,30 @@ pub async fn check(config: &Config) -> Vec<Finding> {
             .map(|start| Finding::of("snapshot", start.and_then(|start| start.check(config)))),
     );
     findings.push(Finding::of("api", api(config)));
-    let (key, nodes) = (config.key(), config.nodes());
-    let signer = key.as_ref().ok().and_then(|key| Some(key.as_ref()?.signer()));
-    let account = signer.as_ref().map(Signer::account);
+    let (loaded, nodes) = (config.keys(), config.nodes());
+    let keys = loaded.as_ref().ok().cloned().flatten();
+    let signer = keys.as_ref().map(|keys| keys.member.clone());
 
     let chain = nodes.and_then(|nodes| Ok((Chain::new(Rpc::new(&nodes)?), nodes)));
     let mut usable = None;
     match chain {
         Ok((chain, nodes)) => {
             for entry in &nodes.entries {
-                let outcome = node(nodes.chain_id, entry, account.is_some()).await;
+                let outcome = node(nodes.chain_id, entry, keys.is_some()).await;
                 usable = usable.or(outcome.is_ok().then(|| chain.clone()));
                 findings.push(Finding::of("rpc", outcome));
             }
         }
         Err(error) => findings.push(Finding::of("rpc", Err(error))),
     }
-    let detail = account.map_or("none: this is a read replica".into(), |key| key.to_string());
-    findings.push(Finding::of("key", key.map(|_| (Verdict::Ok, detail))));
+    findings.push(Finding::of("key", signing(loaded).await));
 
     if let Some(chain) = &usable {
         findings.push(Finding::of("board", board(config, chain).await));
-        if let (Some(account), Ok(state)) = (account, chain.at(BlockTag::Latest, &[]).await) {
-            findings.push(Finding::of("membership", membership(config, &state, account).await));
-            findings.push(Finding::of("balance", balance(config, chain, &state, account).await));
+        if let (Some(keys), Ok(state)) = (&keys, chain.at(BlockTag::Latest, &[]).await) {
+            let (member, payer) = (keys.member.account(), keys.payer.account());
+            findings.push(Finding::of("membership", membership(config, &state, member).await));
+            findings.push(Finding::of("balance", balance(config, chain, &state, payer).await));
         }
     }
     if config.trust.board_kind == BoardKind::Joint {
@@ -64,6 +65,13 @@ pub async fn check(config: &Config) -> Vec<Finding> {
     }
     findings.push(Finding::of("store", store(config)));
     findings
+}
+
+async fn signing(keys: anyhow::Result<Option<Keys>>) -> Outcome {
+    let Some(keys) = keys? else { return Ok((Verdict::Ok, "none: this is a read replica".into())) };
+    keys.probe().await?;
+    let payer = keys.has_own_payer().then(|| format!(", paid for by {}", keys.payer.account()));
+    Ok((Verdict::Ok, format!("{}{}", keys.member.account(), payer.unwrap_or_default())))
 }
 
 fn api(config: &Config) -> Outcome {

@@ -1,22 +1,23 @@
 //! The agent's one settings file. `agent.toml` beside this source documents every setting.
 
 use std::net::SocketAddr;
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use porthole_client::trust::{AgentEntry, Trust};
-use porthole_files::{FileError, beside, check_format, duration, read_toml, trimmed};
+use porthole_files::{FileError, SecretSource, beside, check_format, read_toml, trimmed};
 use porthole_ledger::{Source, SourceConfig};
-use porthole_net::{NodeEntry, Nodes};
+use porthole_net::Nodes;
 use porthole_proof::Secret;
 use porthole_store::read_secret;
-use porthole_wallet::{FeeCeilings, Key, KeySource, WEI_PER_ETH, WEI_PER_GWEI};
+use porthole_wallet::KeySource;
 use serde::Deserialize;
 use tracing::Level;
 
 use crate::duty::Publishing;
+use crate::ethereum_settings::Ethereum;
+use crate::keys::Keys;
 use crate::serving::ApiConfig;
 use crate::store_settings::{PruningSettings, SnapshotSettings};
 
@@ -25,7 +26,6 @@ pub const STARTER_CONFIG: &str = include_str!("agent.toml");
 
 const FORMAT: u32 = 1;
 pub(crate) const BOOKMARK_FILE: &str = "ledger-bookmarks.json";
-const LEAST_DEFAULT_RESERVE_ETH: f64 = 0.05;
 
 /// An agent's settings, with the trust file that they name.
 #[derive(Debug)]
@@ -42,6 +42,7 @@ pub(crate) struct Settings {
     trust: PathBuf,
     pub(crate) store: PathBuf,
     secret_file: Option<PathBuf>,
+    secret_env: Option<String>,
     ledger: SourceConfig,
     pub(crate) snapshot: Option<SnapshotSettings>,
     pub(crate) pruning: Option<PruningSettings>,
@@ -56,59 +57,6 @@ pub(crate) struct Settings {
     pub(crate) metrics: Option<Metrics>,
     #[serde(default)]
     log: Log,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Ethereum {
-    rpc: Vec<NodeEntry>,
-    rpc_quorum: Option<NonZero<u8>>,
-    key: Option<KeySource>,
-    #[serde(deserialize_with = "duration::deserialize")]
-    pub(crate) poll_interval: Duration,
-    #[serde(deserialize_with = "duration::deserialize")]
-    pub(crate) bump_after: Duration,
-    #[serde(deserialize_with = "duration::deserialize")]
-    pub(crate) min_gap: Duration,
-    max_fee_gwei: f64,
-    dispute_max_fee_gwei: f64,
-    dispute_reserve_eth: Option<f64>,
-    pub(crate) low_balance_eth: f64,
-}
-
-impl Default for Ethereum {
-    fn default() -> Self {
-        Self {
-            rpc: Vec::new(),
-            rpc_quorum: None,
-            key: None,
-            poll_interval: Duration::from_secs(2),
-            bump_after: Duration::from_secs(36),
-            min_gap: Duration::from_secs(10),
-            max_fee_gwei: 50.0,
-            dispute_max_fee_gwei: 500.0,
-            dispute_reserve_eth: None,
-            low_balance_eth: 0.25,
-        }
-    }
-}
-
-impl Ethereum {
-    pub(crate) fn ceilings(&self) -> FeeCeilings {
-        let wei = |gwei: f64| (gwei * WEI_PER_GWEI as f64) as u128;
-        FeeCeilings { routine: wei(self.max_fee_gwei), urgent: wei(self.dispute_max_fee_gwei) }
-    }
-
-    /// What a dispute of `gas` costs at the highest price at which the agent attests.
-    pub(crate) fn dispute_cost_eth(&self, gas: u64) -> f64 {
-        gas as f64 * self.ceilings().routine as f64 / WEI_PER_ETH
-    }
-
-    /// The balance that is kept for a dispute of `gas`.
-    pub(crate) fn reserve_eth(&self, gas: u64) -> f64 {
-        let by_estimate = (2.0 * self.dispute_cost_eth(gas)).max(LEAST_DEFAULT_RESERVE_ETH);
-        self.dispute_reserve_eth.unwrap_or(by_estimate)
-    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -150,8 +98,7 @@ impl Config {
         settings.store = beside(path, &settings.store);
         settings.secret_file = settings.secret_file.map(|file| beside(path, &file));
         settings.snapshot.iter_mut().for_each(|it| it.folder = beside(path, &it.folder));
-        settings.ethereum.key = settings.ethereum.key.map(|key| key.relative_to(path));
-        settings.ethereum.rpc.iter_mut().for_each(|node| node.resolve_paths(path));
+        settings.ethereum.resolve_paths(path);
         settings.api.resolve_paths(path);
         settings.members.iter_mut().for_each(|agent| agent.resolve_paths(path));
         let trust = Trust::load(&beside(path, &settings.trust));
@@ -180,10 +127,16 @@ impl Config {
         Ok(Nodes { quorum: rpc_quorum.unwrap_or(nodes.quorum), ..nodes }.or_from_environment()?)
     }
 
-    /// The member's key, or `None` for a read replica.
-    pub fn key(&self) -> Result<Option<Key>> {
-        let key = self.settings.ethereum.key.as_ref().map(KeySource::load).transpose();
-        key.map_err(anyhow::Error::msg).with_context(|| self.blame("[ethereum.key]"))
+    /// The member's keys, or `None` for a read replica.
+    pub fn keys(&self) -> Result<Option<Keys>> {
+        let load = |source: &Option<KeySource>, table| {
+            let signer = source.as_ref().map(KeySource::load).transpose();
+            signer.map_err(anyhow::Error::msg).with_context(|| self.blame(table))
+        };
+        let Ethereum { key, payer, .. } = &self.settings.ethereum;
+        let Some(member) = load(key, "[ethereum.key]")? else { return Ok(None) };
+        let payer = load(payer, "[ethereum.payer]")?.unwrap_or_else(|| member.clone());
+        Ok(Some(Keys { member, payer }))
     }
 
     /// Where the members' secret is kept, or is to be.
@@ -200,12 +153,15 @@ impl Config {
     /// The members' secret, checked against the parameters, or `None` if their scheme takes none.
     pub fn secret(&self) -> Result<Option<Secret>> {
         let parameters = &self.trust.parameters;
-        if parameters.secret_hash().is_none() && self.settings.secret_file.is_none() {
-            return Ok(None);
-        }
-        let path = self.secret_file()?;
-        let secret = read_secret(path).with_context(|| self.blame("`secret_file`"))?;
-        parameters.check_secret(&secret).with_context(|| path.display().to_string())?;
+        let source = match &self.settings.secret_env {
+            Some(name) => SecretSource::variable(name, "secret_env"),
+            None if parameters.secret_hash().is_none() && self.settings.secret_file.is_none() => {
+                return Ok(None);
+            }
+            None => SecretSource::File(self.secret_file()?.to_owned()),
+        };
+        let secret = read_secret(&source).with_context(|| self.blame("the members' secret"))?;
+        parameters.check_secret(&secret).map_err(|error| source.blame(error))?;
         Ok(Some(secret))
     }
 
@@ -235,8 +191,7 @@ impl Config {
 impl Settings {
     fn check(&self) -> Result<(), String> {
         check_format(self.format, FORMAT)?;
-        let Ethereum { poll_interval, bump_after, max_fee_gwei, dispute_max_fee_gwei, .. } =
-            self.ethereum;
+        let Ethereum { poll_interval, bump_after, .. } = self.ethereum;
         for (name, duration) in [
             ("poll_interval", poll_interval),
             ("bump_after", bump_after),
@@ -249,21 +204,9 @@ impl Settings {
                 return Err(format!("`{name}` must be more than zero and at most a year"));
             }
         }
-        if !(max_fee_gwei.is_finite() && max_fee_gwei > 0.0) {
-            return Err("`max_fee_gwei` must be a number above zero".into());
-        }
-        if !(dispute_max_fee_gwei.is_finite() && dispute_max_fee_gwei >= 1.25 * max_fee_gwei) {
-            return Err(
-                "`dispute_max_fee_gwei` must be at least a quarter above `max_fee_gwei`, so \
-                        that a dispute can displace a pending transaction"
-                    .into(),
-            );
-        }
-        if !(self.ethereum.dispute_reserve_eth.unwrap_or(0.0) >= 0.0
-            && self.ethereum.low_balance_eth >= 0.0)
-        {
-            return Err("`dispute_reserve_eth` and `low_balance_eth` must be zero or more".into());
-        }
+        let file = ("secret_file", self.secret_file.as_deref());
+        SecretSource::either(file, ("secret_env", self.secret_env.as_deref()))?;
+        self.ethereum.check()?;
         self.pruning.iter().try_for_each(PruningSettings::check)?;
         self.api.check()
     }
@@ -308,6 +251,8 @@ mod tests {
             ("[ethereum]\npoll_interval = '0s'", "`poll_interval` must be"),
             ("[publishing]\ncover_after = '60'", "line 6, `cover_after`"),
             ("[publishing]\nmissing_height_grace = '10M'", "`M` is ambiguous"),
+            ("[ethereum.payer]\nfile = 'k'", "pays for what [ethereum.key] signs"),
+            ("secret_file = 'a'\nsecret_env = 'A'", "not both"),
             ("[pruning]\ncheck_every = '1s'", "needs `keep_views` or `keep_for`"),
             ("[pruning]\nkeep_views = 0", "line 6, `keep_views`"),
             ("[api]\nlisten = '0.0.0.0:7700'", "is not loopback"),

@@ -4,8 +4,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use porthole_ledger::{Block, Follower};
+use porthole_ledger::{Block, Position, Source, Status};
+use porthole_net::unix_seconds;
 use porthole_store::Store;
+use tokio::sync::watch::{Receiver, Sender};
 use tokio::task::spawn_blocking;
 use tokio::time::interval;
 use tracing::info;
@@ -15,12 +17,24 @@ use crate::state::SharedState;
 const MAX_BATCH: usize = 256;
 const REPORT_EVERY: Duration = Duration::from_secs(10);
 
-/// Returns only on an error that needs an operator.
+/// Follows from where the store is, and again with each renewed source. It passes the source's status
+/// on, and returns only on an error that needs an operator.
 pub(crate) async fn follow(
-    mut follower: Follower,
+    mut renewed: Receiver<Source>,
+    status: Sender<Status>,
     store: Arc<Store>,
     state: SharedState,
 ) -> Result<()> {
+    let start = |source: Source| {
+        state.update(|state| {
+            state.certificate_expiry = source.certificate_expiry().map(unix_seconds)
+        });
+        let (height, last_hash) = store.tip()?;
+        anyhow::Ok(
+            source.follow(store.parameters().ledger().clone(), Position::at(height, last_hash)),
+        )
+    };
+    let mut follower = start(renewed.borrow_and_update().clone())?;
     let mut progress = Progress { at: Instant::now(), height: state.get().ledger_height };
     let (mut received, mut tick) = (Vec::new(), interval(Duration::from_millis(250)));
     loop {
@@ -36,9 +50,13 @@ pub(crate) async fn follow(
                 state.update(|state| (state.ledger_height, state.store_bytes) = (height, bytes));
                 failure?;
             }
+            Ok(()) = follower.status.changed() => {
+                status.send_replace(follower.status.borrow().clone());
+            }
+            Ok(()) = renewed.changed() => follower = start(renewed.borrow_and_update().clone())?,
             _ = tick.tick() => {}
         }
-        let status = follower.status.borrow().clone();
+        let status = status.borrow().clone();
         let peer_height = status.tip.map(|tip| tip.height);
         state.update(|state| {
             state.peer_connected = peer_height.is_some() && status.fault.is_none();

@@ -1,10 +1,14 @@
 //! Accepts connections, within limits on their number and on how long each may dawdle.
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
+use hyper::Request;
+use hyper::body::Incoming;
 use hyper::server::conn::http1;
+use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::io::{AsyncRead, AsyncWrite};
@@ -21,11 +25,12 @@ pub(crate) const READ_TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_HEAD_BYTES: usize = 16 << 10;
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Serves routes over HTTP/1.1.
+/// Serves routes over HTTP/1.1. Each request has its sender's `SocketAddr` as an extension.
 #[derive(Clone)]
 pub struct HttpServer {
     routes: Router,
-    pub(crate) tls: Option<TlsAcceptor>,
+    /// Asked for each connection, so that certificates can be renewed.
+    tls: Arc<dyn Fn() -> Option<TlsAcceptor> + Send + Sync>,
     max_connections: usize,
     lifetime: Duration,
 }
@@ -34,11 +39,18 @@ impl HttpServer {
     /// Without TLS. After `lifetime` a connection is asked to close, and after twice that it is cut,
     /// even mid-answer.
     pub fn plain(routes: Router, max_connections: usize, lifetime: Duration) -> Self {
-        Self { routes, tls: None, max_connections, lifetime }
+        Self { routes, tls: Arc::new(|| None), max_connections, lifetime }
     }
 
-    pub(crate) fn with_tls(self, tls: Option<TlsAcceptor>) -> Self {
-        Self { tls, ..self }
+    pub(crate) fn with_tls(
+        self,
+        tls: impl Fn() -> Option<TlsAcceptor> + Send + Sync + 'static,
+    ) -> Self {
+        Self { tls: Arc::new(tls), ..self }
+    }
+
+    pub(crate) fn has_tls(&self) -> bool {
+        (self.tls)().is_some()
     }
 
     /// Serves until `stop`, and then gives the requests in flight a moment to finish. Connections
@@ -50,8 +62,8 @@ impl HttpServer {
         let accept = async {
             while let Ok(place) = places.clone().acquire_owned().await {
                 match listener.accept().await {
-                    Ok((stream, _)) => {
-                        let connection = self.clone().connection(stream, stopping.clone());
+                    Ok((stream, from)) => {
+                        let connection = self.clone().connection(stream, from, stopping.clone());
                         tasks.spawn(async move {
                             let _ = timeout(longest, connection).await;
                             drop(place);
@@ -74,11 +86,11 @@ impl HttpServer {
         let _ = timeout(DRAIN_TIMEOUT, tasks.wait()).await;
     }
 
-    async fn connection(self, stream: TcpStream, stopping: CancellationToken) {
+    async fn connection(self, stream: TcpStream, from: SocketAddr, stopping: CancellationToken) {
         let _ = stream.set_nodelay(true);
-        let Some(tls) = &self.tls else { return self.speak_http(stream, stopping).await };
+        let Some(tls) = (self.tls)() else { return self.speak_http(stream, from, stopping).await };
         if let Ok(Ok(stream)) = timeout(READ_TIMEOUT, tls.accept(stream)).await {
-            self.speak_http(stream, stopping).await;
+            self.speak_http(stream, from, stopping).await;
         }
     }
 
@@ -86,13 +98,19 @@ impl HttpServer {
     async fn speak_http(
         self,
         stream: impl AsyncRead + AsyncWrite + Unpin,
+        from: SocketAddr,
         stopping: CancellationToken,
     ) {
+        let routes = TowerToHyperService::new(self.routes);
+        let service = service_fn(move |mut request: Request<Incoming>| {
+            request.extensions_mut().insert(from);
+            routes.call(request)
+        });
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())
             .header_read_timeout(READ_TIMEOUT)
             .max_buf_size(MAX_HEAD_BYTES)
-            .serve_connection(TokioIo::new(stream), TowerToHyperService::new(self.routes));
+            .serve_connection(TokioIo::new(stream), service);
         tokio::pin!(connection);
         tokio::select! {
             _ = connection.as_mut() => return,

@@ -25,6 +25,7 @@ pub(crate) struct Metrics {
     pub(crate) pruning_seconds: Histogram,
     pub(crate) pruned_bytes: Counter,
     pub(crate) pruning_errors: Counter,
+    pub(crate) access_log_lost: Counter,
 }
 
 fn add<M: Metric + Clone + Default>(registry: &mut Registry, name: &str, help: &str) -> M {
@@ -61,6 +62,11 @@ impl Metrics {
             ),
             pruned_bytes: add(r, "pruned_bytes", "Disk that pruning has given back"),
             pruning_errors: add(r, "pruning_errors", "Tries at pruning that failed"),
+            access_log_lost: add(
+                r,
+                "access_log_lost",
+                "Lines that could not be written to the access log",
+            ),
             registry,
         }
     }
@@ -100,7 +106,7 @@ fn gauge(
 }
 
 #[rustfmt::skip]
-fn whole_numbers(state: &State) -> [(&'static str, &'static str, u64); 23] {
+fn whole_numbers(state: &State) -> [(&'static str, &'static str, u64); 25] {
     let (board, peer_height) = (state.board.unwrap_or_default(), state.peer_height.unwrap_or(0));
     let view_age = board.published_at.map_or(0, |time| unix_now().saturating_sub(time));
     [
@@ -109,6 +115,8 @@ fn whole_numbers(state: &State) -> [(&'static str, &'static str, u64); 23] {
         ("prunable_height", "Pruning may drop the views below this height", state.prunable_height),
         ("store_bytes", "The size of the store's file", state.store_bytes),
         ("snapshot_unconfirmed", "Whether the agent signs nothing, for want of a witness of its snapshot", state.is_snapshot_unconfirmed.into()),
+        ("signing_failed", "Whether the member's key, or the one that pays, cannot sign", state.has_signing_failed.into()),
+        ("reload_failed", "Whether the last SIGHUP was refused", state.has_reload_failed.into()),
         ("peer_height", "Blocks that the peer last reported", peer_height),
         ("lag_blocks", "Blocks that the peer has and the store has not", peer_height.saturating_sub(state.ledger_height)),
         ("peer_connected", "Whether the ledger's source answers", state.peer_connected.into()),

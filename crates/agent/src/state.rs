@@ -17,6 +17,8 @@ pub(crate) struct State {
     pub(crate) store_bytes: u64,
     /// While this holds, the agent signs nothing.
     pub(crate) is_snapshot_unconfirmed: bool,
+    pub(crate) has_signing_failed: bool,
+    pub(crate) has_reload_failed: bool,
     /// Blocks that the peer last reported.
     pub(crate) peer_height: Option<u64>,
     pub(crate) peer_connected: bool,
@@ -43,6 +45,7 @@ pub(crate) struct BoardState {
     pub(crate) contradicted: bool,
     pub(crate) disputes: u32,
     pub(crate) unchecked: Option<u64>,
+    pub(crate) audited_below: u64,
 }
 
 impl State {

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use clap::Args;
 use porthole_client::Policy;
 use porthole_net::Rpc;
-use porthole_wallet::{FeeCeilings, Key, KeySource, Sender, WEI_PER_GWEI};
+use porthole_wallet::{FeeCeilings, KeySource, Sender, Signer, WEI_PER_GWEI};
 
 const BUMP_AFTER: Duration = Duration::from_secs(36);
 
@@ -117,23 +117,19 @@ pub(crate) struct SendFlags {
 }
 
 impl SendFlags {
-    pub(crate) fn key(&self) -> Result<Key> {
+    pub(crate) fn key(&self) -> Result<Signer> {
         let source = KeySource {
             keystore: self.key.keystore.clone(),
             password_file: self.password_file.clone(),
             file: self.key.key_file.clone(),
             env: self.key.key_env.clone(),
+            ..KeySource::default()
         };
         source.load().map_err(anyhow::Error::msg)
     }
 
-    pub(crate) fn sender(&self, rpc: Rpc, key: &Key) -> Sender {
+    pub(crate) fn sender(&self, rpc: Rpc, key: Signer) -> Sender {
         let ceiling = u128::from(self.max_fee_gwei) * WEI_PER_GWEI;
-        Sender::new(
-            rpc,
-            key.signer(),
-            FeeCeilings { routine: ceiling, urgent: ceiling },
-            BUMP_AFTER,
-        )
+        Sender::new(rpc, key, FeeCeilings { routine: ceiling, urgent: ceiling }, BUMP_AFTER)
     }
 }

@@ -2,13 +2,33 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
+use porthole_files::SecretSource;
 use porthole_proof::{KeyRange, LedgerId, Parameters, Scheme, Secret};
 use porthole_store::{Error, read_secret};
 
 use crate::key_range::key_range;
 use crate::loading::explain;
+
+#[derive(Args)]
+#[group(id = "secret", multiple = false)]
+pub(crate) struct SecretFlags {
+    /// The members' secret for ordered-sha256, as 64 hex digits
+    #[arg(long, value_name = "FILE", help_heading = "Parameters")]
+    secret_file: Option<PathBuf>,
+    /// The same, from this environment variable
+    #[arg(long, value_name = "NAME", help_heading = "Parameters")]
+    secret_env: Option<String>,
+}
+
+impl SecretFlags {
+    pub(crate) fn source(&self) -> Option<SecretSource> {
+        let variable =
+            self.secret_env.as_ref().map(|name| SecretSource::variable(name, "--secret-env"));
+        self.secret_file.clone().map(SecretSource::File).or(variable)
+    }
+}
 
 #[derive(Args)]
 pub(crate) struct ParameterFlags {
@@ -18,9 +38,8 @@ pub(crate) struct ParameterFlags {
     /// rsa2048-sha256, or ordered-sha256, which also proves ranges [default: rsa2048-sha256]
     #[arg(long, value_name = "NAME", help_heading = "Parameters")]
     scheme: Option<Scheme>,
-    /// The members' secret for ordered-sha256, as 64 hex digits
-    #[arg(long, value_name = "FILE", help_heading = "Parameters")]
-    secret_file: Option<PathBuf>,
+    #[command(flatten)]
+    secret: SecretFlags,
     /// Commit only this namespace, or its keys with this prefix; repeatable [default: all]
     #[arg(long, value_name = "NAMESPACE[:PREFIX]", help_heading = "Parameters", value_parser = key_range)]
     scope: Vec<KeyRange>,
@@ -44,7 +63,7 @@ impl ParameterFlags {
     }
 
     pub(crate) fn secret(&self) -> Result<Option<Secret>> {
-        Ok(self.secret_file.as_deref().map(read_secret).transpose()?)
+        Ok(self.secret.source().as_ref().map(read_secret).transpose()?)
     }
 
     /// The `pinned` parameters, or else those that the flags make for `ledger`.
@@ -61,12 +80,12 @@ impl ParameterFlags {
         if let Some(given) = self.scheme.filter(|&given| given != scheme) {
             bail!("--scheme is {given}, but the trust file is for {scheme}");
         }
-        if let (Some(path), Some(secret)) = (&self.secret_file, secret) {
+        if let (Some(source), Some(secret)) = (self.secret.source(), secret) {
             ensure!(
                 scheme == Scheme::OrderedSha256,
-                "--secret-file is for ordered-sha256, not {scheme}"
+                "a secret is for ordered-sha256, not {scheme}"
             );
-            parameters.check_secret(secret).with_context(|| path.display().to_string())?;
+            parameters.check_secret(secret).map_err(|error| source.blame(error))?;
         }
         Ok(parameters)
     }

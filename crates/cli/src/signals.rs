@@ -1,4 +1,4 @@
-//! Being told to stop.
+//! Being told to stop, or to reload.
 
 use std::io;
 
@@ -12,6 +12,16 @@ pub(crate) fn interruption() -> io::Result<impl Future<Output = ()>> {
         tokio::select! {
             _ = interrupt.recv() => {}
             _ = terminate.recv() => {}
+        }
+    })
+}
+
+/// Each call completes on the next SIGHUP, or at once if one has come since the last.
+pub(crate) fn hangups() -> io::Result<impl AsyncFnMut()> {
+    let mut hangup = signal(SignalKind::hangup())?;
+    Ok(async move || {
+        if hangup.recv().await.is_none() {
+            std::future::pending::<()>().await;
         }
     })
 }

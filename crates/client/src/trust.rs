@@ -11,7 +11,7 @@ use porthole_board::account::{self, Spelt};
 use porthole_board::chained::Forecast;
 use porthole_board::creation::Origin;
 use porthole_board::{BlockState, Board, BoardKind, Chain, Error, joint};
-use porthole_files::{FileError, beside, parse_toml, read_text, trimmed};
+use porthole_files::{FileError, SecretSource, beside, parse_toml, read_text, trimmed};
 use porthole_net::http::Endpoint;
 use porthole_net::{Account, BlockTag, NodeEntry, Nodes};
 use porthole_proof::{Parameters, hex};
@@ -80,6 +80,8 @@ pub struct AgentEntry {
     pub token: Option<Token>,
     /// A file that holds the token instead.
     pub token_file: Option<PathBuf>,
+    /// An environment variable that holds it instead.
+    pub token_env: Option<String>,
     /// The authority of its TLS certificate, if that is not a public one.
     pub ca_file: Option<PathBuf>,
 }
@@ -87,7 +89,7 @@ pub struct AgentEntry {
 impl AgentEntry {
     /// An agent for which the client has no token yet.
     pub fn new(url: Endpoint) -> Self {
-        Self { url, token: None, token_file: None, ca_file: None }
+        Self { url, token: None, token_file: None, token_env: None, ca_file: None }
     }
 
     /// Takes its paths as relative to the settings `file` that gave them.
@@ -99,9 +101,11 @@ impl AgentEntry {
 
     /// Its token, from wherever that is kept.
     pub fn read_token(&self) -> Result<Option<Token>, String> {
-        let Some(path) = &self.token_file else { return Ok(self.token.clone()) };
-        let token = read_text(path, MAX_TOKEN_BYTES).map_err(|error| error.to_string())?.parse();
-        token.map(Some).map_err(|cause| FileError::new(path, cause).to_string())
+        let file = ("token_file", self.token_file.as_deref());
+        let source = SecretSource::either(file, ("token_env", self.token_env.as_deref()))?;
+        let Some(source) = source else { return Ok(self.token.clone()) };
+        let token = source.read(MAX_TOKEN_BYTES).map_err(|error| error.to_string())?.parse();
+        token.map(Some).map_err(|cause| source.blame(cause).to_string())
     }
 
     /// An HTTP client that trusts its certificate authority.
@@ -226,11 +230,17 @@ impl Trust {
                 return Err(format!("`members` lists the name {name:?} twice"));
             }
         }
-        for AgentEntry { url, token, token_file, .. } in &self.agents {
-            if token.is_some() && token_file.is_some() {
-                return Err(format!("agent {url} has both `token` and `token_file`; keep one"));
+        for AgentEntry { url, token, token_file, token_env, .. } in &self.agents {
+            let given = [
+                token.as_ref().map(|_| "token"),
+                token_file.as_ref().map(|_| "token_file"),
+                token_env.as_ref().map(|_| "token_env"),
+            ];
+            let given = Vec::from_iter(given.into_iter().flatten());
+            if let [one, other, ..] = given[..] {
+                return Err(format!("agent {url} has both `{one}` and `{other}`; keep one"));
             }
-            if (token.is_some() || token_file.is_some()) && !url.is_confidential() {
+            if !given.is_empty() && !url.is_confidential() {
                 return Err(format!("agent {url} would get its token unencrypted; use https"));
             }
         }

@@ -26,6 +26,8 @@ pub struct Member {
     pub token: Token,
     /// Its agent's settings, which are written out at each start.
     pub settings: Table,
+    /// More variables for its agent.
+    pub environment: Vec<(&'static str, String)>,
     /// Its agent, once started.
     pub agent: Option<Process>,
     /// The `porthole` binary that runs its agent.
@@ -65,6 +67,7 @@ impl Member {
             api,
             token,
             settings: settings.parse()?,
+            environment: Vec::new(),
             agent: None,
             folder,
             program,
@@ -108,10 +111,16 @@ impl Member {
         let mut command = Command::new(&self.program);
         command.args(["agent", "run", "--config"]).arg(self.write_settings()?);
         // The caller's node is on another chain.
-        command.env_remove(porthole_net::RPC_VARIABLE);
+        command.env_remove(porthole_net::RPC_VARIABLE).envs(self.environment.iter().cloned());
         let agent = Process::spawn(&mut command, &self.path("agent.log"));
         self.agent = Some(agent.with_context(|| format!("cannot run {}", self.program.display()))?);
         Ok(())
+    }
+
+    /// Writes its settings, and sends its agent SIGHUP.
+    pub fn reload(&mut self) -> Result<()> {
+        self.write_settings()?;
+        self.agent.as_mut().context("it has no agent")?.hang_up()
     }
 
     /// Stops its agent with SIGTERM, if it has one.

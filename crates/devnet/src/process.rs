@@ -56,6 +56,12 @@ impl Process {
         bail!("it ended with {status}, and {} ends:\n{}", self.log.display(), lines.join("\n"))
     }
 
+    /// Sends SIGHUP.
+    pub fn hang_up(&mut self) -> Result<()> {
+        self.check_running()?;
+        Ok(kill_process(Pid::from_child(&self.child), Signal::HUP)?)
+    }
+
     /// Sends SIGTERM and waits. A child that ignores it is killed.
     pub async fn stop(mut self) -> Result<ExitStatus> {
         // Once the child has been reaped, its id may be another process's.

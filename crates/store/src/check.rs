@@ -20,6 +20,7 @@ pub(crate) fn check(
 ) -> Result<Option<Trees>> {
     let meter = &mut Meter::new(snapshot.end(), progress);
     let tip = check_history(snapshot, meter)?;
+    rsa::check_unfinished(snapshot)?;
     let (mut last, mut last_with_buckets) = (None, None);
     for view in views::each(snapshot, 0, 0) {
         let view = view?;

@@ -1,17 +1,13 @@
-//! The file in which a member keeps the ordered scheme's secret.
+//! The ordered scheme's secret, as a member keeps it.
 
-use std::path::Path;
-
-use porthole_files::{FileError, read_text};
+use porthole_files::{FileError, SecretSource};
 use porthole_proof::Secret;
-use zeroize::Zeroizing;
 
 const MAX_FILE_BYTES: usize = 4096;
 
-/// Reads a file of 64 hex digits, in either case, with or without `0x`, a byte-order mark and
-/// surrounding space. An error names the file and never shows what it holds.
-pub fn read_secret(path: &Path) -> Result<Secret, FileError> {
-    let text = Zeroizing::new(read_text(path, MAX_FILE_BYTES)?);
-    let blame = |cause| format!("is not a secret, which is 64 hex digits: {cause}");
-    text.parse().map_err(|cause| FileError::new(path, blame(cause)))
+/// Reads 64 hex digits, in either case, with or without `0x`, a byte-order mark and surrounding
+/// space. An error never shows what was there.
+pub fn read_secret(source: &SecretSource) -> Result<Secret, FileError> {
+    let blame = |cause| source.blame(format!("is not a secret, which is 64 hex digits: {cause}"));
+    source.read(MAX_FILE_BYTES)?.parse().map_err(blame)
 }

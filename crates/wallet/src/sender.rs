@@ -58,11 +58,6 @@ impl Sender {
         Self { offers: Offers::load(&path, self.account()), journal: Some(path), ..self }
     }
 
-    /// Its key's signer.
-    pub fn signer(&self) -> &Signer {
-        &self.signer
-    }
-
     /// Its key's address.
     pub fn account(&self) -> Account {
         self.signer.account()

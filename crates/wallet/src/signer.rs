@@ -1,5 +1,6 @@
 //! Signs with any of alloy's signers, wherever it keeps its key.
 
+use std::fmt;
 use std::sync::Arc;
 
 use alloy_consensus::{SignableTransaction, TxEip1559, TxEnvelope};
@@ -23,6 +24,11 @@ impl Signer {
     /// The key's address.
     pub fn account(&self) -> Account {
         self.0.address()
+    }
+
+    /// Signs something that means nothing, to learn whether it can.
+    pub async fn probe(&self) -> Result<(), Error> {
+        self.sign_message(b"Porthole is checking that this key can sign").await.map(drop)
     }
 
     /// Signs a statement, and gives the call that puts it on the board. Whoever sees that call can
@@ -61,5 +67,11 @@ impl Signer {
     pub(crate) async fn sign_transaction(&self, unsigned: TxEip1559) -> Result<TxEnvelope, Error> {
         let signature = self.0.sign_hash(&unsigned.signature_hash()).await?;
         Ok(unsigned.into_signed(signature.normalized_s()).into())
+    }
+}
+
+impl fmt::Debug for Signer {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Signer({})", self.account())
     }
 }

@@ -9,7 +9,7 @@ use porthole_board::{Account, Board, Call};
 use porthole_devnet::Sandbox;
 use porthole_ledger::Files;
 use porthole_proof::Hash;
-use porthole_store::{Store, read_secret};
+use porthole_store::Store;
 use serde_json::{Value, json};
 use tokio::time::sleep;
 
@@ -61,7 +61,7 @@ pub async fn fill(sandbox: &Sandbox, ledger: &JsonLedger) -> Result<()> {
 
 fn digests(sandbox: &Sandbox, ledger: &JsonLedger) -> Result<Vec<Hash>> {
     let member = &sandbox.members[HONEST];
-    let secret = read_secret(&member.path("ledger.secret"))?;
+    let secret = std::fs::read_to_string(member.path("ledger.secret"))?.parse()?;
     let store = Store::open(&member.path("store"), &sandbox.trust.parameters, Some(&secret))?;
     for block in Files::open(ledger.path())? {
         store.append(&[block?])?;

@@ -28,12 +28,6 @@ pub(super) enum ErrorResponse {
     Busy,
 }
 
-impl ErrorResponse {
-    pub(super) fn bad_request(cause: impl ToString) -> Self {
-        Self::BadRequest(porthole_files::excerpt(&cause.to_string()))
-    }
-}
-
 impl From<InvalidQuery> for ErrorResponse {
     fn from(invalid: InvalidQuery) -> Self {
         match invalid {
@@ -44,9 +38,14 @@ impl From<InvalidQuery> for ErrorResponse {
     }
 }
 
-impl IntoResponse for ErrorResponse {
-    fn into_response(self) -> Response {
-        let (status, error, message) = match &self {
+impl ErrorResponse {
+    pub(super) fn bad_request(cause: impl ToString) -> Self {
+        Self::BadRequest(porthole_files::excerpt(&cause.to_string()))
+    }
+
+    /// Its status, its code and its message.
+    pub(super) fn parts(&self) -> (u16, &'static str, &str) {
+        match self {
             Self::BadRequest(cause) => (400, "bad_request", cause.as_str()),
             Self::Unauthenticated => (
                 401,
@@ -89,7 +88,13 @@ impl IntoResponse for ErrorResponse {
             Self::TooFast => (429, "too_fast", "this client is over its rate limit"),
             Self::Internal => (500, "internal", "the agent failed; its log has the cause"),
             Self::Busy => (503, "busy", "too many answers are waiting to be read"),
-        };
+        }
+    }
+}
+
+impl IntoResponse for ErrorResponse {
+    fn into_response(self) -> Response {
+        let (status, error, message) = self.parts();
         let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
         let mut response =
             (status, Json(json!({ "error": error, "message": message }))).into_response();

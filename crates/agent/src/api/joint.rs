@@ -10,25 +10,30 @@ use axum::routing::post;
 use axum::{Json, Router};
 use porthole_store::Store;
 use serde::de::DeserializeOwned;
+use tokio::sync::watch::Receiver;
 use tokio::task::spawn_blocking;
 
 use super::error_response::ErrorResponse;
 use super::request::{bearer_token, read_body};
 use crate::joint::{CertificateQuestion, Hub, Offer};
-use crate::serving::Clients;
+use crate::serving::Admission;
 
 #[derive(Clone)]
 struct Service {
     hub: Arc<Hub>,
     store: Arc<Store>,
-    clients: Arc<Clients>,
+    admission: Receiver<Arc<Admission>>,
 }
 
-pub(super) fn routes(hub: Arc<Hub>, store: Arc<Store>, clients: Arc<Clients>) -> Router {
+pub(super) fn routes(
+    hub: Arc<Hub>,
+    store: Arc<Store>,
+    admission: Receiver<Arc<Admission>>,
+) -> Router {
     Router::new()
         .route("/v2/statements", post(statements))
         .route("/v2/certificates", post(certificates))
-        .with_state(Service { hub, store, clients })
+        .with_state(Service { hub, store, admission })
 }
 
 async fn statements(
@@ -73,7 +78,12 @@ impl Service {
         body: Body,
     ) -> Result<T, ErrorResponse> {
         let token = bearer_token(headers).ok_or(ErrorResponse::Unauthenticated)?;
-        let client = self.clients.authenticate(token).map(|client| client.is_within_rate());
+        let client = self
+            .admission
+            .borrow()
+            .clients
+            .authenticate(token)
+            .map(|client| client.is_within_rate());
         if !client.or_else(|| self.hub.admit(token)).ok_or(ErrorResponse::Unauthenticated)? {
             return Err(ErrorResponse::TooFast);
         }

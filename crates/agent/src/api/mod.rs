@@ -14,6 +14,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use porthole_store::Store;
 use tokio::runtime::{Builder, Runtime};
+use tokio::sync::watch::Receiver;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{info, warn};
@@ -22,7 +23,7 @@ use crate::config::Config;
 use crate::http_server::HttpServer;
 use crate::joint::Hub;
 use crate::metrics::Metrics;
-use crate::serving::cors;
+use crate::serving::{AccessLog, Admission, cors};
 use crate::state::SharedState;
 
 const MAX_METRICS_CONNECTIONS: usize = 16;
@@ -33,12 +34,14 @@ pub(crate) struct Api {
     runtime: Option<Runtime>,
     stopping: CancellationToken,
     tasks: TaskTracker,
+    access_log: Arc<AccessLog>,
 }
 
 impl Api {
     pub(crate) fn start(
         config: &Config,
         (store, hub): (Arc<Store>, Option<Arc<Hub>>),
+        admission: Receiver<Arc<Admission>>,
         state: SharedState,
         metrics: Arc<Metrics>,
     ) -> Result<Self> {
@@ -56,6 +59,7 @@ impl Api {
             runtime: Some(runtime),
             stopping: CancellationToken::new(),
             tasks: TaskTracker::new(),
+            access_log: Arc::new(AccessLog::start(metrics.access_log_lost.clone())?),
         };
 
         if let Some(listen) = config.settings.metrics.as_ref().map(|metrics| metrics.listen) {
@@ -66,15 +70,15 @@ impl Api {
             )
             .with_context(|| config.blame("[metrics]"))?;
         }
-        let mut routes = routes::public(settings, store, hub, metrics).merge(health::public(state));
+        let reports = (api.access_log.clone(), metrics);
+        let mut routes = routes::public(settings, admission.clone(), (store, hub), reports)
+            .merge(health::public(state));
         if let Some(cors) = cors(&settings.allowed_origins) {
             routes = routes.layer(cors);
         }
         let server =
             HttpServer::plain(routes, settings.max_connections.get().into(), CONNECTION_LIFETIME);
-        settings
-            .tls()
-            .and_then(|tls| api.serve(settings.listen, server.with_tls(tls)))
+        api.serve(settings.listen, server.with_tls(move || admission.borrow().tls.clone()))
             .with_context(|| config.blame("[api]"))?;
         Ok(api)
     }
@@ -85,7 +89,7 @@ impl Api {
         let listener =
             TcpListener::bind(address).with_context(|| format!("cannot listen on {address}"))?;
         listener.set_nonblocking(true)?;
-        info!(address = %listener.local_addr()?, tls = server.tls.is_some(), "listening");
+        info!(address = %listener.local_addr()?, tls = server.has_tls(), "listening");
         let listener = tokio::net::TcpListener::from_std(listener)?;
         self.tasks.spawn(server.run_until(listener, self.stopping.clone().cancelled_owned()));
         Ok(())
@@ -96,6 +100,7 @@ impl Api {
         self.stopping.cancel();
         self.tasks.close();
         self.tasks.wait().await;
+        self.access_log.flush().await;
     }
 }
 

@@ -22,6 +22,19 @@ pub(super) enum AbsenceForm {
     Refused,
 }
 
+pub(super) struct Job {
+    pub(super) height: u64,
+    pub(super) query: Query,
+    pub(super) form: AbsenceForm,
+    /// Whether to count the facts in the proof, which takes as long as verifying it.
+    pub(super) counts_facts: bool,
+}
+
+pub(super) struct Proven {
+    pub(super) json: Bytes,
+    pub(super) facts: Option<usize>,
+}
+
 pub(super) struct Prover {
     store: Arc<Store>,
     workers: Arc<Semaphore>,
@@ -50,32 +63,26 @@ impl Prover {
         self.store.parameters()
     }
 
-    /// The proof as JSON.
     pub(super) async fn prove(
         &self,
-        height: u64,
-        query: Query,
-        form: AbsenceForm,
+        job: Job,
         client_room: &Room,
-    ) -> Result<Bytes, ErrorResponse> {
+    ) -> Result<Proven, ErrorResponse> {
         // Waiting here, and not in the runtime's queue, lets a client that hangs up leave no work.
         let worker =
             self.workers.clone().acquire_owned().await.map_err(|_| ErrorResponse::Internal)?;
         let store = self.store.clone();
-        let proving = spawn_blocking(move || (prove(&store, height, &query, form), worker));
-        let (json, _worker) = proving.await.map_err(|_| ErrorResponse::Internal)?;
-        let json = json?;
+        let proving = spawn_blocking(move || (prove(&store, &job), worker));
+        let (proof, _worker) = proving.await.map_err(|_| ErrorResponse::Internal)?;
+        let (json, facts) = proof?;
         let shares = client_room.take(json.len()).zip(self.buffer.take(json.len()));
-        Ok(Bytes::from_owner(Buffered { json, _shares: shares.ok_or(ErrorResponse::Busy)?.into() }))
+        let buffered = Buffered { json, _shares: shares.ok_or(ErrorResponse::Busy)?.into() };
+        Ok(Proven { json: Bytes::from_owner(buffered), facts })
     }
 }
 
-fn prove(
-    store: &Store,
-    height: u64,
-    query: &Query,
-    form: AbsenceForm,
-) -> Result<Vec<u8>, ErrorResponse> {
+fn prove(store: &Store, job: &Job) -> Result<(Vec<u8>, Option<usize>), ErrorResponse> {
+    let &Job { height, ref query, form, counts_facts } = job;
     let evidence = store.answer(height, query).map_err(|error| match error {
         Error::Pruned { .. } | Error::Forgotten { .. } | Error::BeforeStart { .. } => {
             ErrorResponse::Pruned
@@ -86,7 +93,9 @@ fn prove(
         Error::TooLarge => ErrorResponse::AnswerTooLarge,
         error => failed(error),
     })?;
-    serde_json::to_vec(&in_form(evidence, form)?).map_err(failed)
+    let count = || Some(evidence.verify(query, &store.known_digest(height).ok()??).ok()?.len());
+    let facts = counts_facts.then(count).flatten();
+    Ok((serde_json::to_vec(&in_form(evidence, form)?).map_err(failed)?, facts))
 }
 
 fn in_form(evidence: Evidence, form: AbsenceForm) -> Result<Evidence, ErrorResponse> {

@@ -21,6 +21,15 @@ pub(super) enum Version {
     V2,
 }
 
+impl Version {
+    pub(super) fn route(self) -> &'static str {
+        match self {
+            Self::V1 => "/v1/proofs",
+            Self::V2 => "/v2/proofs",
+        }
+    }
+}
+
 /// The body on `/v2`, and what one on `/v1` comes to.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

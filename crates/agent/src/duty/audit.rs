@@ -40,6 +40,21 @@ pub(super) struct Audit {
     pub(super) unchecked: Option<u64>,
 }
 
+impl Audit {
+    /// No view of `segment` that is left to compare is below this height. Those after a false one are
+    /// tainted by its dispute.
+    pub(super) fn audited_below(&self, segment: &Segment) -> u64 {
+        let newest = self.newest_true.map(|newest| newest.view);
+        match self.suspect {
+            Some(Suspect { view, own_digest: None }) => view.height,
+            None if newest.map(|view| view.index) != segment.head() => {
+                newest.map_or(0, |view| view.height)
+            }
+            _ => u64::MAX,
+        }
+    }
+}
+
 /// A point up to which a segment was found true. It saves work and is never taken on trust: the
 /// rolling hash shows whether the board still has that history.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]

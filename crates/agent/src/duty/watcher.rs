@@ -1,20 +1,19 @@
 //! One pass over the board: audit, dispute, and then attest.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use porthole_board::chained::Attestation;
 use porthole_board::committee::Schedule;
-use porthole_board::{
-    Account, Board, ChainState, Dispute, Error, Progress, Segment, View, history,
-};
+use porthole_board::{Account, Board, ChainState, Dispute, Error, Progress, Segment, history};
 
-use super::accuse::{Accuser, Awaited, Review, Reviewer};
+use super::accuse::{Accuser, Review, Reviewer};
 use super::audit::{Audit, Auditor};
 use super::decide::{Round, latest_claim};
 use super::floor::highest_endorsed;
 use super::grace::Waits;
 use super::inputs::{Clocks, OwnLedger, PassError, Publishing};
 use super::owed::Duty;
+use super::pass::Pass;
 use super::race::Races;
 use super::timeline::{Sighting, Timeline};
 
@@ -22,31 +21,6 @@ use super::timeline::{Sighting, Timeline};
 const CLOSED_VIEWS_PER_PASS: u32 = 16;
 /// Closed segments are gone through again this often, in case a reorg has changed one unnoticed.
 const RECHECK_AFTER: u64 = 3600;
-
-/// What one pass found.
-#[derive(Debug)]
-pub struct Pass<D = Duty> {
-    /// The most pressing thing that the member owes.
-    pub duty: Option<D>,
-    /// The newest view of the current segment.
-    pub head: Option<View>,
-    /// Whether the current segment is disputed.
-    pub halted: bool,
-    /// Whether a view of the current segment contradicts the member's ledger.
-    pub contradicted: bool,
-    /// The false views that this pass came upon, in any segment.
-    pub false_views: Vec<View>,
-    /// An undisputed view that the member's peer has not reached.
-    pub awaited: Option<Awaited>,
-    /// The highest view that this pass could not check, because the member's digest is gone.
-    pub unchecked: Option<u64>,
-    /// Whether the member's ledger is far enough along to serve the board's views.
-    pub in_step: bool,
-    /// The member's progress in the current segment, or `None` if it is not on the committee.
-    pub own: Option<Progress>,
-    /// How many disputes the board has recorded.
-    pub disputes: u32,
-}
 
 /// The board's counters and its committee.
 struct Outline {
@@ -91,6 +65,8 @@ struct Findings {
     floor: Option<u64>,
     /// The closed segments that leave nothing to do, in the eras that follow too.
     finished: BTreeSet<u32>,
+    /// How high each closed segment that has been looked at was compared with the ledger.
+    audited_below: BTreeMap<u32, u64>,
     /// The closed segment that was looked at last.
     turn: Option<u32>,
 }
@@ -162,9 +138,10 @@ impl Watcher {
             self.findings = Findings { since: now, ..Findings::default() };
         }
         if outline.era != self.findings.era {
-            let Findings { since, finished, .. } = std::mem::take(&mut self.findings);
-            self.findings =
-                Findings { era: outline.era.clone(), since, finished, ..Findings::default() };
+            let Findings { since, finished, audited_below, .. } =
+                std::mem::take(&mut self.findings);
+            let era = outline.era.clone();
+            self.findings = Findings { era, since, finished, audited_below, ..Findings::default() };
             self.accuser.start_over();
         }
         let audit = self.auditor.audit(&board, &outline.segment, u32::MAX, ledger).await?;
@@ -174,6 +151,12 @@ impl Watcher {
         if !pass.owes_dispute() {
             pass.absorb(self.review_closed_segment(&board, ledger, now).await?);
         }
+        let closed =
+            (0..outline.segment.id).map(|id| self.findings.audited_below.get(&id).copied());
+        pass.audited_below = closed
+            .min()
+            .map_or(u64::MAX, Option::unwrap_or_default)
+            .min(audit.audited_below(&outline.segment));
         // An attestation endorses every earlier view of its segment.
         if !pass.owes_dispute() && !pass.halted && audit.unchecked.is_none() {
             let attestation = self.attestation(&board, &outline, &audit, ledger, clocks).await?;
@@ -200,6 +183,7 @@ impl Watcher {
             false_views: Vec::new(),
             awaited: None,
             unchecked: audit.unchecked,
+            audited_below: 0,
             in_step: !(is_missing && self.timeline.lags_by_more_than(schedule.interval.into())),
             own: self.seat().map(|seat| progress[seat].clone()),
             disputes: era.disputes,
@@ -248,6 +232,7 @@ impl Watcher {
         // A segment that needs a dispute keeps its turn until it has one.
         let needs_dispute = matches!(review.duty, Some(Duty::Dispute(_)));
         self.findings.turn = Some(id + u32::from(needs_dispute));
+        self.findings.audited_below.insert(id, audit.audited_below(&segment));
         self.findings.finished.extend(review.finished.then_some(id));
         Ok(review)
     }
@@ -320,49 +305,4 @@ async fn outline(board: &Board<'_, impl ChainState>) -> Result<Outline, Error> {
     let progress = board.progress(segment.id, &keys).await?;
     let era = Era { segment: segment.id, first_view: segment.first, disputes, last_dispute, keys };
     Ok(Outline { segment, schedule, progress, era })
-}
-
-impl<D> Pass<D> {
-    /// The same, with its duty replaced.
-    pub fn map<E>(self, replace: impl FnOnce(Option<D>) -> Option<E>) -> Pass<E> {
-        let Self {
-            duty,
-            head,
-            halted,
-            contradicted,
-            false_views,
-            awaited,
-            unchecked,
-            in_step,
-            own,
-            disputes,
-        } = self;
-        Pass {
-            duty: replace(duty),
-            head,
-            halted,
-            contradicted,
-            false_views,
-            awaited,
-            unchecked,
-            in_step,
-            own,
-            disputes,
-        }
-    }
-}
-
-impl Pass {
-    fn owes_dispute(&self) -> bool {
-        matches!(self.duty, Some(Duty::Dispute(_)))
-    }
-
-    fn absorb(&mut self, review: Review) {
-        self.duty = match review.duty {
-            Some(Duty::Dispute(_)) => review.duty,
-            _ => self.duty.or(review.duty),
-        };
-        self.false_views.extend(review.false_views);
-        self.awaited = self.awaited.or(review.awaited);
-    }
 }

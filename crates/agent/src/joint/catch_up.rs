@@ -1,11 +1,13 @@
 //! Gets the certificate of each true record, so that clients can be given it.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
 use porthole_board::joint::{Certificate, Certified, Record, logged_certificate};
 use porthole_net::Rpc;
+use tokio::sync::watch::Receiver;
 use tokio::task::spawn_blocking;
 use tokio::time::{Instant, sleep};
 use tracing::warn;
@@ -20,7 +22,7 @@ const LAST_RETRY: Duration = Duration::from_secs(3600);
 const MAX_RETRYING: usize = 1024;
 
 /// Never returns.
-pub(super) async fn run(hub: &Hub, peers: &[Peer], rpc: &Rpc) {
+pub(super) async fn run(hub: &Hub, peers: Receiver<Arc<[Peer]>>, rpc: &Rpc) {
     let mut failed = VecDeque::<(Record, Instant, Duration)>::new();
     let mut first_peer = 0;
     loop {
@@ -35,7 +37,8 @@ pub(super) async fn run(hub: &Hub, peers: &[Peer], rpc: &Rpc) {
             sleep(IDLE).await;
             continue;
         };
-        if let Err(error) = keep(hub, &record, (peers, &mut first_peer), rpc).await {
+        let peers = peers.borrow().clone();
+        if let Err(error) = keep(hub, &record, (&peers, &mut first_peer), rpc).await {
             if wait > FIRST_RETRY {
                 warn!(view = record.index, %error, "cannot keep a view's certificate; trying again");
             }
@@ -62,9 +65,10 @@ async fn keep(
         if certified.backs(record) {
             break;
         }
+        *first %= peers.len();
         let asked = peers[*first].post("v2/certificates", &CertificateQuestion::View(view)).await;
         take(hub, record, asked.ok(), &mut certified);
-        *first = (*first + usize::from(!certified.backs(record))) % peers.len();
+        *first += usize::from(!certified.backs(record));
     }
     // The signers may have published it and told nobody.
     if !certified.backs(record) {

@@ -41,12 +41,24 @@ pub(crate) async fn run(
     hub: &Hub,
     (signer, store): (Option<Signer>, Arc<Store>),
     (source, state): (Receiver<Status>, SharedState),
+    mut renewed: Receiver<Arc<[Peer]>>,
 ) -> Result<()> {
-    let (peers, rpc) = (Peer::all(config, signer.as_ref())?, Rpc::new(&config.nodes()?)?);
-    let certifier = Certifier::new(config, hub, signer, store)?;
-    let exchanges = join_all(peers.iter().map(|peer| exchange::with(peer, hub)));
+    let (rpc, certifier) =
+        (Rpc::new(&config.nodes()?)?, Certifier::new(config, hub, signer, store)?);
+    let keep = catch_up::run(hub, renewed.clone(), &rpc);
+    let exchange = async {
+        loop {
+            let peers = renewed.borrow_and_update().clone();
+            let exchanges = join_all(peers.iter().map(|peer| exchange::with(peer, hub)));
+            tokio::select! {
+                Ok(()) = renewed.changed() => {}
+                _ = async { tokio::join!(exchanges, std::future::pending::<()>()) } => {}
+            }
+        }
+    };
     tokio::select! {
         outcome = certifier.run(source, state) => outcome,
-        _ = async { tokio::join!(exchanges, catch_up::run(hub, &peers, &rpc)) } => Ok(()),
+        () = keep => Ok(()),
+        () = exchange => Ok(()),
     }
 }

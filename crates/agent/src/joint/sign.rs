@@ -83,7 +83,10 @@ impl<'a> Certifier<'a> {
                 }
             }
             let found = self.hub.pool().take_false_statements(self.hub.key);
-            found.iter().for_each(|found| self.false_statements.keep(found));
+            // It may be this agent's snapshot that is false.
+            if !is_snapshot_unconfirmed {
+                found.iter().for_each(|found| self.false_statements.keep(found));
+            }
             let certified = self.hub.pool().best_signed_by(&outline.epoch.roster);
             state.update(|state| {
                 state.certified = certified.map(|it| (it.view.height, it.current_at()))

@@ -23,6 +23,9 @@ use crate::long_work::{digest_unless_gone, on_own_thread};
 use crate::metrics::Metrics;
 use crate::state::SharedState;
 
+/// A copy that fails may have filled the disk first, so the tries grow further apart.
+const MOST_LOOKS_TO_WAIT: u32 = 32;
+
 struct Pruner<'a> {
     horizon: Horizon<'a>,
     store: &'a Arc<Store>,
@@ -51,9 +54,9 @@ pub(crate) async fn run(
     let Some(settings) = &config.settings.pruning else { return std::future::pending().await };
     let horizon = Horizon::new(&config.trust, settings, Chain::new(Rpc::new(&config.nodes()?)?));
     let mut pruner = Pruner { horizon, store, hub, state, metrics, last_look: None };
-    let mut last_failure = None;
+    let (mut last_failure, mut looks_to_wait) = (None, 1);
     loop {
-        sleep(settings.check_every).await;
+        sleep(settings.check_every * looks_to_wait).await;
         let failure = pruner.pass().await.err().map(|error| format!("{error:#}"));
         if let Some(error) = &failure {
             metrics.pruning_errors.inc();
@@ -61,6 +64,8 @@ pub(crate) async fn run(
                 warn!(error, "cannot prune; trying again");
             }
         }
+        looks_to_wait =
+            if failure.is_some() { MOST_LOOKS_TO_WAIT.min(2 * looks_to_wait) } else { 1 };
         last_failure = failure;
     }
 }
@@ -88,8 +93,8 @@ impl Pruner<'_> {
     async fn what_to_keep(&mut self) -> Result<Option<Keep>> {
         // The watch checks first that this is the trust file's board. Then it has to go over the board
         // once more, since a view that it has yet to check needs the blocks before it.
-        let checked_at = self.state.get().board.map(|board| board.read_at);
-        if checked_at <= self.last_look.map(|look| look.at) {
+        let Some(board) = self.state.get().board else { return Ok(None) };
+        if self.last_look.is_some_and(|look| board.read_at <= look.at) {
             return Ok(None);
         }
         let last_look = self.last_look.take();
@@ -104,6 +109,7 @@ impl Pruner<'_> {
         let from = off_board.map_or(needed.from, |height| height.min(needed.from));
         self.last_look = Some(Look { from, at: unix_now() });
         let Some(from) = last_look.map(|last| last.from.min(from)) else { return Ok(None) };
+        let from = from.min(board.audited_below);
         self.state.update(|state| state.prunable_height = from);
 
         let (store, keep) = (self.store.clone(), Keep { from, ..Keep::default() });

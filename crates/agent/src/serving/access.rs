@@ -41,10 +41,11 @@ impl ClientConfig {
     }
 
     fn may_read(&self, address: &Address) -> bool {
-        self.allow.iter().any(|rule| {
-            rule.kind == address.kind()
-                && rule.range.as_ref().is_none_or(|range| range.contains(address))
-        })
+        self.allow.iter().any(|rule| rule.grants(address))
+    }
+
+    pub(super) fn longest_prefix(&self) -> usize {
+        self.allow.iter().map(Rule::shared_bytes).max().unwrap_or(0)
     }
 
     pub(crate) fn ranges(&self) -> impl Iterator<Item = &KeyRange> {
@@ -169,6 +170,9 @@ mod tests {
             granted(json!([{ "kind": "private", "namespace": "trade" }])),
             [no, no, no, yes, no]
         );
+        let only = |name| json!([{ "kind": "private", "namespace": "trade", "collection": name }]);
+        assert_eq!(granted(only("prices")), [no, no, no, yes, no]);
+        assert_eq!(granted(only("price")), [no; 5]);
     }
 
     #[test]
@@ -177,6 +181,9 @@ mod tests {
             json!({ "kind": "state", "key_prefix": "trade-" }),
             json!({ "kind": "private", "namespace": "trade", "key_prefix": "trade-" }),
             json!({ "kind": "transaction", "namespace": "trade" }),
+            json!({ "kind": "private", "collection": "prices" }),
+            json!({ "kind": "private", "namespace": "trade", "collection": "" }),
+            json!({ "kind": "state", "namespace": "trade", "collection": "prices" }),
             json!({ "kind": "state", "namespace": "trade", "composite": [] }),
             json!({ "kind": "state", "namespace": "trade", "composite": ["a"], "key_prefix": "b" }),
             json!({ "kind": "state", "namespaec": "trade" }),

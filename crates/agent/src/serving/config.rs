@@ -6,10 +6,10 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow};
-use porthole_files::{RangeSyntax, beside, read_text, trimmed, wildcard_warning};
-use porthole_proof::ordered::{ORDERED_BYTES, address_bytes};
-use porthole_proof::{Address, KeyRange, Parameters, Scheme};
+use anyhow::{Context, Result};
+use porthole_files::{RangeSyntax, SecretSource, beside, read_text, trimmed, wildcard_warning};
+use porthole_proof::ordered::ORDERED_BYTES;
+use porthole_proof::{Parameters, Scheme};
 use rustls::ServerConfig;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
@@ -17,6 +17,7 @@ use serde::Deserialize;
 use tokio_rustls::TlsAcceptor;
 
 use super::access::ClientConfig;
+use super::access_log::STANDARD_OUTPUT;
 use super::origins::Origin;
 
 const MAX_PEM_BYTES: usize = 1 << 20;
@@ -28,7 +29,9 @@ pub(crate) struct ApiConfig {
     pub(crate) listen: SocketAddr,
     tls_cert: Option<PathBuf>,
     tls_key: Option<PathBuf>,
+    tls_key_env: Option<String>,
     behind_tls_proxy: bool,
+    pub(crate) access_log: Option<PathBuf>,
     pub(crate) max_connections: NonZero<u16>,
     pub(crate) workers: NonZero<u8>,
     pub(crate) max_buffered_mib: NonZero<u16>,
@@ -42,7 +45,9 @@ impl Default for ApiConfig {
             listen: (Ipv4Addr::LOCALHOST, 7700).into(),
             tls_cert: None,
             tls_key: None,
+            tls_key_env: None,
             behind_tls_proxy: false,
+            access_log: None,
             max_connections: const { NonZero::new(256).expect("not zero") },
             workers: const { NonZero::new(2).expect("not zero") },
             max_buffered_mib: const { NonZero::new(256).expect("not zero") },
@@ -54,7 +59,7 @@ impl Default for ApiConfig {
 
 impl ApiConfig {
     pub(crate) fn check(&self) -> Result<(), String> {
-        if self.tls_cert.is_some() != self.tls_key.is_some() {
+        if self.tls_cert.is_some() != self.tls_key()?.is_some() {
             return Err("`tls_cert` and `tls_key` go together".into());
         }
         if !(self.listen.ip().is_loopback() || self.tls_cert.is_some() || self.behind_tls_proxy) {
@@ -97,11 +102,7 @@ impl ApiConfig {
     /// The ordered tree places longer addresses by their hash. Proofs of absence under such a prefix
     /// would show parts of the hashes of keys outside it, which is enough to confirm a guess.
     pub(crate) fn check_rules(&self, parameters: &Parameters) -> Result<(), String> {
-        let is_too_long = |KeyRange { namespace, key_prefix }: &KeyRange| {
-            // The address ends with one byte that a prefix lacks.
-            address_bytes(&Address::state(namespace, key_prefix.clone())).len() - 1 > ORDERED_BYTES
-        };
-        let client = self.clients.iter().find(|client| client.ranges().any(is_too_long));
+        let client = self.clients.iter().find(|client| client.longest_prefix() > ORDERED_BYTES);
         match client.filter(|_| parameters.scheme() == Scheme::OrderedSha256) {
             Some(client) => Err(format!(
                 "client {:?} has a rule whose namespace and prefix take more than {ORDERED_BYTES} \
@@ -113,21 +114,30 @@ impl ApiConfig {
     }
 
     pub(crate) fn resolve_paths(&mut self, config_file: &Path) {
-        for path in [&mut self.tls_cert, &mut self.tls_key].into_iter().flatten() {
+        let log = self.access_log.as_mut().filter(|path| *path != Path::new(STANDARD_OUTPUT));
+        for path in [self.tls_cert.as_mut(), self.tls_key.as_mut(), log].into_iter().flatten() {
             *path = beside(config_file, path);
         }
     }
 
+    fn tls_key(&self) -> Result<Option<SecretSource>, String> {
+        SecretSource::either(
+            ("tls_key", self.tls_key.as_deref()),
+            ("tls_key_env", self.tls_key_env.as_deref()),
+        )
+    }
+
     pub(crate) fn tls(&self) -> Result<Option<TlsAcceptor>> {
-        let (Some(cert), Some(key)) = (&self.tls_cert, &self.tls_key) else { return Ok(None) };
+        let key = self.tls_key().map_err(anyhow::Error::msg)?;
+        let (Some(cert), Some(key)) = (&self.tls_cert, key) else { return Ok(None) };
         let chain = CertificateDer::pem_slice_iter(read_text(cert, MAX_PEM_BYTES)?.as_bytes())
             .collect::<Result<Vec<_>, _>>()
             .ok()
             .filter(|chain| !chain.is_empty())
             .with_context(|| format!("{}: holds no PEM certificate", cert.display()))?;
         // The parser's error could quote a line of the key.
-        let private_key = PrivateKeyDer::from_pem_slice(read_text(key, MAX_PEM_BYTES)?.as_bytes())
-            .map_err(|_| anyhow!("{}: holds no unencrypted PEM private key", key.display()))?;
+        let private_key = PrivateKeyDer::from_pem_slice(key.read(MAX_PEM_BYTES)?.as_bytes())
+            .map_err(|_| key.blame("holds no unencrypted PEM private key"))?;
         let server = ServerConfig::builder_with_provider(porthole_net::http::tls_provider().into())
             .with_safe_default_protocol_versions()?
             .with_no_client_auth()

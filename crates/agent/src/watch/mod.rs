@@ -18,7 +18,7 @@ use porthole_ledger::Status;
 use porthole_net::{BlockTag, Cadence, Rpc, unix_now, unix_seconds};
 use porthole_proof::Hash;
 use porthole_store::Store;
-use porthole_wallet::{Sender, Signer};
+use porthole_wallet::Sender;
 use tokio::sync::watch::Receiver;
 use tokio::time::{Instant, sleep_until};
 use tracing::warn;
@@ -33,6 +33,7 @@ use self::purse::Purse;
 use crate::config::Config;
 use crate::duty::{Clocks, Pass, PassError, Sighting};
 use crate::joint::Hub;
+use crate::keys::Keys;
 use crate::metrics::Metrics;
 use crate::state::{BoardState, SharedState};
 
@@ -60,7 +61,7 @@ pub(crate) struct Watch<'a> {
 impl<'a> Watch<'a> {
     pub(crate) fn new(
         config: &'a Config,
-        signer: Option<Signer>,
+        keys: Option<Keys>,
         (store, hub): (Arc<Store>, Option<Arc<Hub>>),
         state: SharedState,
         metrics: Arc<Metrics>,
@@ -69,13 +70,17 @@ impl<'a> Watch<'a> {
             (&config.trust, &config.settings, &config.settings.ethereum);
         let (rpc, memory) =
             (Rpc::new(&config.nodes()?)?, Memory::load(&settings.store, trust.board, &store));
-        let mut watcher =
-            EitherWatcher::new(config, signer.as_ref().map(Signer::account), memory.waits(), hub);
+        let mut watcher = EitherWatcher::new(
+            config,
+            keys.as_ref().map(|keys| keys.member.account()),
+            memory.waits(),
+            hub,
+        );
         watcher.resume(memory.auditor());
-        let purse = signer.map(|signer| {
-            let sender = Sender::new(rpc.clone(), signer, ethereum.ceilings(), ethereum.bump_after);
+        let purse = keys.map(|Keys { member, payer }| {
+            let sender = Sender::new(rpc.clone(), payer, ethereum.ceilings(), ethereum.bump_after);
             let sender = sender.with_journal(settings.store.join(JOURNAL_FILE));
-            Purse::new(sender, trust, ethereum, state.clone(), metrics.clone())
+            Purse::new((sender, member), trust, ethereum, state.clone(), metrics.clone())
         });
         Ok(Self {
             trust,
@@ -198,5 +203,6 @@ fn board_state(pass: &Pass<Owed>, clocks: Clocks) -> BoardState {
         contradicted: pass.contradicted,
         disputes: pass.disputes,
         unchecked: pass.unchecked,
+        audited_below: pass.audited_below,
     }
 }

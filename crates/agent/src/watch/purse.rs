@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use porthole_client::trust::Trust;
 use porthole_net::{Head, Pinned};
 use porthole_proof::Hash;
-use porthole_wallet::{Error, Purpose, Sender, WEI_PER_ETH};
+use porthole_wallet::{Error, Purpose, Sender, Signer, WEI_PER_ETH};
 use tracing::{error, info, warn};
 
 use super::alerts::{Alerts, Topic};
 use super::owed::Owed;
-use crate::config::Ethereum;
+use crate::ethereum_settings::Ethereum;
 use crate::metrics::Metrics;
 use crate::state::SharedState;
 
@@ -21,6 +21,8 @@ const OFFER_WATCH: Duration = Duration::from_secs(600);
 
 pub(super) struct Purse<'a> {
     sender: Sender,
+    /// It may not be the key that `sender` pays with.
+    member: Signer,
     trust: &'a Trust,
     settings: &'a Ethereum,
     state: SharedState,
@@ -34,7 +36,7 @@ pub(super) struct Purse<'a> {
 
 impl<'a> Purse<'a> {
     pub(super) fn new(
-        sender: Sender,
+        (sender, member): (Sender, Signer),
         trust: &'a Trust,
         settings: &'a Ethereum,
         state: SharedState,
@@ -42,6 +44,7 @@ impl<'a> Purse<'a> {
     ) -> Self {
         Self {
             sender,
+            member,
             trust,
             settings,
             state,
@@ -133,12 +136,19 @@ impl<'a> Purse<'a> {
         duty: &Owed,
         alerts: &mut Alerts,
     ) -> Result<(), Error> {
-        let (purpose, signer, trust) = (duty.purpose(), self.sender.signer().clone(), self.trust);
-        let request = || duty.request(&signer, trust);
+        let purpose = duty.purpose();
+        let request = || duty.request(&self.member, self.trust);
         match self.sender.offer(block, purpose, request).await {
             Err(Error::Reverts(reason)) => {
                 if alerts.is_due(Topic::Failure(Hash::of(format!("{purpose} {reason}")))) {
                     info!(%purpose, reason, "not sent: the board has moved on");
+                }
+                Ok(())
+            }
+            Err(error @ Error::Signing(_)) => {
+                self.state.update(|state| state.has_signing_failed = true);
+                if alerts.is_due(Topic::Failure(Hash::of(format!("{purpose} {error}")))) {
+                    error!(%purpose, %error, "this is owed and not sent; trying again");
                 }
                 Ok(())
             }

@@ -16,7 +16,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use crate::output;
-use crate::signals::interruption;
+use crate::signals::{hangups, interruption};
 
 #[derive(Subcommand)]
 pub(crate) enum Agent {
@@ -37,7 +37,7 @@ pub(crate) enum Agent {
         #[arg(long)]
         json: bool,
     },
-    /// Run until SIGINT or SIGTERM
+    /// Run until SIGINT or SIGTERM; SIGHUP reloads tokens, rules and certificates
     Run {
         /// The agent's settings
         #[arg(long, value_name = "FILE")]
@@ -99,7 +99,7 @@ async fn check(config: &Config, json: bool) -> Result<()> {
 }
 
 async fn run(path: &Path) -> Result<()> {
-    let shutdown = interruption()?;
+    let (shutdown, reload) = (interruption()?, hangups()?);
     let config = Config::load(path)?;
     let (format, level) = config.log();
     // Libraries log URLs and headers at their finer levels, and those hold secrets.
@@ -113,5 +113,5 @@ async fn run(path: &Path) -> Result<()> {
         LogFormat::Json => lines.json().flatten_event(true).boxed(),
     };
     tracing_subscriber::registry().with(lines).with(filter).try_init()?;
-    porthole_agent::run(&config, shutdown).await
+    porthole_agent::run(config, shutdown, reload).await
 }

@@ -51,7 +51,7 @@ impl Deploy {
         ensure!(!self.out.exists(), "{out} exists already; name another file with --out");
         check_creatable(&self.out)?;
 
-        let mut sender = self.send.sender(Rpc::new(&nodes(&draft)?)?, &self.send.key()?);
+        let mut sender = self.send.sender(Rpc::new(&nodes(&draft)?)?, self.send.key()?);
         let trust = deploy(&file, &mut sender, self.send.timeout).await?;
         // The address comes first, so that it is not lost if the file cannot be written.
         output::line(trust.board)?;

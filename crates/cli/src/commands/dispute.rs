@@ -32,12 +32,12 @@ pub(crate) struct Dispute {
 
 impl Dispute {
     pub(super) async fn run(self) -> Result<()> {
-        let (connection, mut wallet) = self.member.connect().await?;
+        let (connection, wallet) = self.member.connect().await?;
         let (board, height) = (connection.board(), self.height);
         let current = board.current_segment().await?.id;
         let segment = self.segment.unwrap_or(current);
         anyhow::ensure!(segment <= current, "there is no segment {segment}");
-        let signer = wallet.sender.signer();
+        let signer = &wallet.keys.member;
         let disputed = match connection.trust.board_kind {
             BoardKind::Chained => self.on_chained(&connection, segment, signer).await?,
             BoardKind::Joint => self.on_joint(&connection, segment, signer).await?,

@@ -11,6 +11,7 @@ mod evidence;
 mod facts;
 mod get;
 mod history;
+mod key;
 mod list;
 mod secret;
 mod serve;
@@ -62,6 +63,9 @@ pub(crate) enum Command {
     /// Set up, check and run a member's agent
     #[command(subcommand)]
     Agent(agent::Agent),
+    /// Make an Ethereum key, or find one in a hardware token
+    #[command(subcommand)]
+    Key(key::KeyCommand),
     /// Back up, restore and check an agent's store
     #[command(subcommand)]
     Store(store::StoreCommand),
@@ -75,7 +79,7 @@ pub(crate) enum Command {
     /// Export what an arbitrator needs to settle a dispute, or check that offline
     #[command(subcommand)]
     Evidence(evidence::Evidence),
-    /// Check, write or upgrade a trust file
+    /// Check, write or upgrade a trust file, or pin the committee anew
     #[command(subcommand)]
     Trust(trust::TrustFile),
     /// Make, share and check the members' secret, for the ordered scheme
@@ -105,6 +109,7 @@ impl Command {
             Self::Board(command) => output::while_read(command.run()).await?,
             Self::Devnet(command) => command.run().await?,
             Self::Agent(command) => command.run().await?,
+            Self::Key(command) => command.run().await?,
             Self::Store(command) => command.run()?,
             Self::Deploy(command) => command.run().await?,
             Self::Committee(command) => command.run().await?,

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Subcommand};
 use porthole_agent::Config;
-use porthole_files::{printable_excerpt, read_text, write_secret};
+use porthole_files::{SecretSource, printable_excerpt, read_text, write_secret};
 use porthole_proof::{Secret, hex};
 use porthole_store::read_secret;
 use porthole_wallet::sharing::{OneTimeKey, Sealed, SecretRequest, new_secret};
 use serde::de::DeserializeOwned;
 use zeroize::Zeroizing;
 
+use crate::parameter_flags::SecretFlags;
 use crate::{connect, output};
 
 const MAX_MESSAGE_BYTES: usize = 4096;
@@ -48,14 +49,13 @@ pub(crate) enum SecretCommand {
         sealed: PathBuf,
     },
     /// Print a secret's hash, and fail unless it is the board's
-    #[command(group = ArgGroup::new("source").required(true).args(["config", "secret_file"]))]
+    #[command(group = ArgGroup::new("source").required(true).args(["config", "secret_file", "secret_env"]))]
     Check {
         /// An agent's settings, which give the secret and the board
         #[arg(long, value_name = "FILE")]
         config: Option<PathBuf>,
-        /// The secret
-        #[arg(long, value_name = "FILE")]
-        secret_file: Option<PathBuf>,
+        #[command(flatten)]
+        secret: SecretFlags,
         /// The board's trust file [default: only print the hash]
         #[arg(long, value_name = "FILE", conflicts_with = "config")]
         trust: Option<PathBuf>,
@@ -72,8 +72,8 @@ impl SecretCommand {
             Self::Check { config: Some(config), .. } => {
                 Ok(output::line(held_by(&Config::load(&config)?)?.hash())?)
             }
-            Self::Check { secret_file, trust, .. } => {
-                check(&secret_file.context("give --config or --secret-file")?, trust.as_deref())
+            Self::Check { secret, trust, .. } => {
+                check(&secret.source().context("give --config or --secret-file")?, trust.as_deref())
             }
         }
     }
@@ -88,7 +88,7 @@ fn keep(secret: &Secret, path: &Path) -> Result<()> {
 async fn request(config: &Config) -> Result<()> {
     let (secret_file, key_file) = (config.secret_file()?, one_time_key_file(config)?);
     ensure!(!secret_file.exists(), "{} exists already", secret_file.display());
-    let member_key = config.key()?.context(
+    let keys = config.keys()?.context(
         "the agent's settings have no [ethereum.key]; for a read replica, copy your member's file",
     )?;
     // An answer to an earlier request may be on its way.
@@ -96,7 +96,7 @@ async fn request(config: &Config) -> Result<()> {
         write_secret(&key_file, &OneTimeKey::generate().expose_hex())?;
     }
     let one_time_key = OneTimeKey::read(&key_file)?;
-    let request = SecretRequest::sign(config.trust(), &one_time_key, &member_key.signer()).await?;
+    let request = SecretRequest::sign(config.trust(), &one_time_key, &keys.member).await?;
     output::note("send this to a member who has the secret, for `porthole secret seal`:");
     Ok(output::json(&request)?)
 }
@@ -119,11 +119,11 @@ fn open(config: &Config, path: &Path) -> Result<()> {
     fs::remove_file(&key_file).with_context(|| key_file.display().to_string())
 }
 
-fn check(path: &Path, trust_file: Option<&Path>) -> Result<()> {
-    let secret = read_secret(path)?;
+fn check(source: &SecretSource, trust_file: Option<&Path>) -> Result<()> {
+    let secret = read_secret(source)?;
     if let Some(trust_file) = trust_file {
         let checked = connect::load_trust(trust_file)?.parameters.check_secret(&secret);
-        checked.with_context(|| path.display().to_string())?;
+        checked.map_err(|error| source.blame(error))?;
     }
     Ok(output::line(secret.hash())?)
 }

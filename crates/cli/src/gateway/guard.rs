@@ -3,14 +3,18 @@
 use std::net::IpAddr;
 
 use axum::http::HeaderMap;
-use axum::http::header::{HOST, ORIGIN};
+use axum::http::header::{HOST, ORIGIN, USER_AGENT};
 use axum::http::uri::Authority;
 
 /// Says why a request may have come from a web page.
 pub(super) fn check(headers: &HeaderMap, hosts: &[String]) -> Result<(), &'static str> {
     // Even a page that cannot read an answer could tell a key's presence by its size or its timing.
-    let is_typed = headers.get("sec-fetch-site").is_none_or(|site| site == "none");
-    if headers.contains_key(ORIGIN) || !is_typed {
+    // Browsers say who asked only over TLS or to loopback. Each has "Gecko" in its name, which no page can change.
+    let is_browser = headers
+        .get(USER_AGENT)
+        .is_some_and(|name| name.to_str().map_or(true, |it| it.contains("Gecko")));
+    let is_users_own = headers.get("sec-fetch-site").map_or(!is_browser, |site| site == "none");
+    if headers.contains_key(ORIGIN) || !is_users_own {
         return Err("web pages may not use the gateway");
     }
     // A page can point its own name at this address, and is then of the same origin.
@@ -56,9 +60,13 @@ mod tests {
     fn a_request_that_a_page_made_is_refused() {
         let with = |header| admits(&[("host", "localhost"), header]);
         assert!(with(("sec-fetch-site", "none")));
-        for header in
-            [("origin", "null"), ("sec-fetch-site", "cross-site"), ("sec-fetch-site", "same-site")]
-        {
+        assert!(with(("user-agent", "Mozilla/5.0 (Windows NT 10.0) PowerShell/7.4.6")));
+        for header in [
+            ("origin", "null"),
+            ("sec-fetch-site", "cross-site"),
+            ("sec-fetch-site", "same-site"),
+            ("user-agent", "Mozilla/5.0 AppleWebKit/537.36 (KHTML, like Gecko) Chrome/156.0.0.0"),
+        ] {
             assert!(!with(header), "{header:?}");
         }
     }

@@ -5,6 +5,7 @@ use std::fs;
 use anyhow::{Result, ensure};
 use porthole_board::joint::Certificate;
 use porthole_proof::hex;
+use porthole_scenarios::rogue;
 use serde_json::json;
 
 use crate::fixture::{GET, Net, PATIENCE, http};
@@ -97,6 +98,12 @@ async fn an_old_backup_beside_an_old_peer_calls_no_old_view_current() -> Result<
         tokio::time::sleep(std::time::Duration::from_secs(2)).await;
         assert_eq!(time_signed_at(&mut net, 20).await?, 0);
     }
+
+    // Nor does it take the word of a member that is as low, and in doubt itself.
+    let timeless = rogue::certify(&net.sandbox, &[2], (20, net.true_digest(20).await?), 0).await?;
+    crate::joint_exchange::offer(&mut net, 0, &timeless).await?;
+    tokio::time::sleep(std::time::Duration::from_secs(2)).await;
+    assert_eq!(time_signed_at(&mut net, 20).await?, 0);
 
     syncing.grow_to(30)?;
     net.sandbox.members[2].start()?;

@@ -1,6 +1,7 @@
 //! A sandbox in a temporary folder.
 
 use std::fs;
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -181,6 +182,12 @@ impl Net {
     pub(crate) async fn until_logged(&mut self, member: usize, part: &str) -> Result<()> {
         let log = self.sandbox.members[member].path("agent.log");
         self.sandbox.until(PATIENCE, async || says(&fs::read_to_string(&log)?, part)).await
+    }
+
+    pub(crate) async fn until_scraped(&mut self, metrics: SocketAddr, line: &str) -> Result<()> {
+        let url = format!("http://{metrics}/metrics");
+        let scrape = async || says(&http()?.get(&url).send().await?.text().await?, line);
+        self.sandbox.until(PATIENCE, scrape).await
     }
 
     pub(crate) async fn true_digest(&self, height: u64) -> Result<Hash> {

@@ -118,8 +118,9 @@ async fn metrics_and_logs_tell_the_agents_state_and_sigterm_ends_it_cleanly() ->
     let health: Value =
         http()?.get(format!("http://{metrics}/v1/health")).send().await?.json().await?;
     assert!(health["ledger_height"] == 10 && health["peer_connected"] == true, "{health}");
-    let alerts = fs::read_to_string(repository("deploy/alerts.yml"))?;
-    let words = alerts.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    let queries = fs::read_to_string(repository("deploy/alerts.yml"))?
+        + &fs::read_to_string(repository("deploy/dashboard.json"))?;
+    let words = queries.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
     words
         .filter(|word| word.starts_with("porthole_"))
         .try_for_each(|metric| says(&text, &format!("\n{metric}")))?;
@@ -166,4 +167,18 @@ async fn a_ledger_that_forks_stops_the_agent_with_the_block() -> Result<()> {
     fork.append([("acct-0".into(), None)])?;
     fork.grow_to(12)?;
     net.workspace.refuses(1, RUN, "block 9").await
+}
+
+#[test]
+fn the_kubernetes_manifest_holds_settings_that_load() -> Result<()> {
+    let (workspace, manifest) =
+        (Workspace::new()?, fs::read_to_string(repository("deploy/kubernetes.yaml"))?);
+    let block = manifest.lines().skip_while(|line| line.trim() != "agent.toml: |").skip(1);
+    let lines = block.take_while(|line| line.is_empty() || line.starts_with("    "));
+    let mut settings: toml::Table = Vec::from_iter(lines).join("\n").parse()?;
+    settings["trust"] = toml::Value::try_from(repository("fixtures/trust-v1.toml"))?;
+    workspace.write("agent.toml", settings.to_string())?;
+    let config = porthole_agent::Config::load(&workspace.path("agent.toml"))?;
+    let store = config.store_folder().parent().context("no folder")?;
+    says(&manifest, &format!("mountPath: {}", store.display()))
 }

@@ -9,18 +9,18 @@ use porthole_scenarios::parameters;
 
 use crate::fixture::{PATIENCE, Workspace, says};
 
-const CHECK: &str = "agent check --config Org1MSP/agent.toml --json";
+pub(crate) const CHECK: &str = "agent check --config Org1MSP/agent.toml --json";
 const GET: &str = "get --trust trust.toml trade trade-0001";
 
 /// A committee of one, whose agent follows a peer that replays `trade`.
-struct Member {
-    sandbox: Sandbox,
-    peer: Peer,
-    workspace: Workspace,
+pub(crate) struct Member {
+    pub(crate) sandbox: Sandbox,
+    pub(crate) peer: Peer,
+    pub(crate) workspace: Workspace,
 }
 
 impl Member {
-    async fn deploy(behaviour: Behaviour) -> Result<Self> {
+    pub(crate) async fn deploy(behaviour: Behaviour) -> Result<Self> {
         let (workspace, trade) = (Workspace::new()?, Recording::trade());
         let mut plan = workspace.plan(parameters(&trade.path("blocks"))?);
         plan.members = 1;
@@ -32,7 +32,7 @@ impl Member {
     }
 
     /// Fails if the agent stops first.
-    async fn until_logged(&mut self, part: &str) -> Result<()> {
+    pub(crate) async fn until_logged(&mut self, part: &str) -> Result<()> {
         let log = self.sandbox.members[0].path("agent.log");
         self.sandbox.until(PATIENCE, async || says(&fs::read_to_string(&log)?, part)).await
     }
@@ -46,7 +46,7 @@ impl Member {
     }
 }
 
-fn at_height(height: u64) -> Behaviour {
+pub(crate) fn at_height(height: u64) -> Behaviour {
     Behaviour { height: Some(height), ..Behaviour::default() }
 }
 

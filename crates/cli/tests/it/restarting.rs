@@ -25,7 +25,10 @@ async fn audited(kind: &str) -> Result<(Net, Proxy)> {
     let is_saved = async || {
         let saved: Value = fs::read_to_string(&file)?.parse()?;
         let auditor = &saved["contents"]["auditor"];
-        ensure!(auditor["chained"].is_object() || auditor["joint"]["seen"][0] == 0);
+        let left = &auditor["joint"]["progress"]["old_pages"];
+        ensure!(
+            auditor["chained"].is_object() || (left.is_object() && left["start"] == left["end"])
+        );
         Ok(())
     };
     net.sandbox.until(PATIENCE, is_saved).await?;
@@ -64,6 +67,36 @@ async fn a_restart_disputes_without_reading_old_views_unless_the_store_is_new() 
             Ok(())
         };
         net.sandbox.until(PATIENCE, starts_over).await?;
+    }
+    Ok(())
+}
+
+#[tokio::test]
+async fn a_new_store_is_not_pruned_before_its_audit_is_through() -> Result<()> {
+    const MANY: u64 = 600;
+    for kind in ["chained", "joint"] {
+        let mut net = Net::joint(MANY + 1, |plan| {
+            plan.committee = format!("board = '{kind}'\n{QUIET}");
+        })
+        .await?;
+        long_board::fill(&net.sandbox, &net.ledger).await?;
+        if kind == "chained" {
+            rogue::dispute(&net.sandbox, 2, MANY as u32 - 1).await?;
+            rogue::resume(&net.sandbox, [1, 2]).await?;
+            net.attest(&[0, 1, 2], MANY + 1).await?;
+        } else {
+            rogue::publish(&net.sandbox, &[0, 1, 2], MANY + 1, net.true_digest(MANY + 1).await?)
+                .await?;
+        }
+        let member = &mut net.sandbox.members[HONEST];
+        fs::remove_file(member.path("store/store.db"))?;
+        member.configure(
+            "ethereum.poll_interval = '300ms'\npruning = { keep_views = 1, check_every = '50ms' }",
+        )?;
+        member.start()?;
+        net.until_logged(HONEST, "pruned the store").await?;
+        let store = net.workspace.json(0, "store check --config Org1MSP/agent.toml").await?;
+        assert_eq!(store["digests"], MANY + 1, "{kind}");
     }
     Ok(())
 }

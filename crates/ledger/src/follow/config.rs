@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::currency::Currency;
 use crate::Error;
 
-/// The `[ledger]` table: either `blocks`, or a channel with its peers. `docs/ledgers.md` lists the
+/// The `[ledger]` table: either `blocks`, or a channel with its peers. `agent.toml` lists the
 /// settings, and [`Source::new`](crate::Source::new) checks them.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -23,11 +23,14 @@ pub struct SourceConfig {
     #[serde(default, deserialize_with = "trimmed::optional")]
     pub(super) msp_id: Option<String>,
     pub(super) msp_dir: Option<PathBuf>,
+    pub(super) msp_key_env: Option<String>,
+    pub(super) pkcs11: Option<TokenConfig>,
     pub(super) max_block_mib: Option<u32>,
     #[serde(default, deserialize_with = "duration")]
     pub(super) poll_interval: Option<Duration>,
     pub(super) client_tls_cert: Option<PathBuf>,
     pub(super) client_tls_key: Option<PathBuf>,
+    pub(super) client_tls_key_env: Option<String>,
     #[serde(default)]
     pub(super) peers: Vec<PeerConfig>,
 }
@@ -42,6 +45,18 @@ pub(super) struct PeerConfig {
     pub(super) server_name: Option<String>,
 }
 
+/// The token that holds the identity's key.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct TokenConfig {
+    pub(super) module: PathBuf,
+    pub(super) token: String,
+    #[serde(default, deserialize_with = "trimmed::optional")]
+    pub(super) label: Option<String>,
+    pub(super) pin_file: Option<PathBuf>,
+    pub(super) pin_env: Option<String>,
+}
+
 impl SourceConfig {
     /// The path to follow, or `None` if the settings are for peers.
     pub(super) fn blocks_path(&self, config_file: &Path) -> Result<Option<PathBuf>, Error> {
@@ -49,10 +64,13 @@ impl SourceConfig {
             ("channel", self.channel.is_some()),
             ("msp_id", self.msp_id.is_some()),
             ("msp_dir", self.msp_dir.is_some()),
+            ("msp_key_env", self.msp_key_env.is_some()),
+            ("pkcs11", self.pkcs11.is_some()),
             ("max_block_mib", self.max_block_mib.is_some()),
             ("poll_interval", self.poll_interval.is_some()),
             ("client_tls_cert", self.client_tls_cert.is_some()),
             ("client_tls_key", self.client_tls_key.is_some()),
+            ("client_tls_key_env", self.client_tls_key_env.is_some()),
             ("peers", !self.peers.is_empty()),
         ];
         match (&self.blocks, for_peers.into_iter().find(|&(_, given)| given)) {

@@ -5,7 +5,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::{env, fmt};
 
-use porthole_files::{beside, read_text};
+use porthole_files::{SecretSource, beside};
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
@@ -31,6 +31,7 @@ pub struct NodeEntry {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     headers: BTreeMap<String, String>,
     headers_file: Option<PathBuf>,
+    headers_env: Option<String>,
 }
 
 impl NodeEntry {
@@ -41,16 +42,18 @@ impl NodeEntry {
 
     /// Whether it is more than a URL that anyone may be given.
     pub fn has_headers(&self) -> bool {
-        !self.headers.is_empty() || self.headers_file.is_some()
+        !self.headers.is_empty() || self.headers_file.is_some() || self.headers_env.is_some()
     }
 
     /// An error never quotes a header, which may be a token.
     pub(super) fn header_map(&self) -> Result<HeaderMap, String> {
         let mut headers = self.headers.clone();
-        if let Some(path) = &self.headers_file {
-            let text = read_text(path, MAX_HEADERS_BYTES).map_err(|error| error.to_string())?;
-            let listed = header_lines(&text);
-            headers.extend(listed.map_err(|cause| format!("{}: {cause}", path.display()))?);
+        let file = ("headers_file", self.headers_file.as_deref());
+        if let Some(source) =
+            SecretSource::either(file, ("headers_env", self.headers_env.as_deref()))?
+        {
+            let text = source.read(MAX_HEADERS_BYTES).map_err(|error| error.to_string())?;
+            headers.extend(header_lines(&text).map_err(|cause| source.blame(cause).to_string())?);
         }
         let parsed = |(name, value): (String, String)| {
             let mut value = HeaderValue::from_str(value.trim()).ok()?;
@@ -70,7 +73,8 @@ fn header_lines(text: &str) -> Result<BTreeMap<String, String>, &'static str> {
 
 impl From<Endpoint> for NodeEntry {
     fn from(url: Endpoint) -> Self {
-        Self { url, calls_per_second: None, headers: BTreeMap::new(), headers_file: None }
+        let (calls_per_second, headers_file, headers_env) = (None, None, None);
+        Self { url, calls_per_second, headers: BTreeMap::new(), headers_file, headers_env }
     }
 }
 

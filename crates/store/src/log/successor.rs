@@ -20,8 +20,12 @@ impl<'a> Successor<'a> {
     }
 
     pub(crate) fn check_room(&self) -> Result<()> {
+        self.check_room_for(0)
+    }
+
+    pub(crate) fn check_room_for(&self, bytes: u64) -> Result<()> {
         match self.volume.free_bytes() {
-            Some(free) if free < SPARE_BYTES => Err(Error::NoRoom),
+            Some(free) if free < SPARE_BYTES.saturating_add(bytes) => Err(Error::NoRoom),
             _ => Ok(()),
         }
     }

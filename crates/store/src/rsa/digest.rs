@@ -30,6 +30,11 @@ struct Pass {
     root: Subtree,
 }
 
+/// The next digest would go on from this record.
+pub(crate) fn check_unfinished(snapshot: &Snapshot) -> Result<()> {
+    snapshot.roots().unfinished.map_or(Ok(()), |link| snapshot.node::<Pass>(link).map(drop))
+}
+
 /// Only one may run at a time.
 pub(crate) struct Digester<'a> {
     pub(crate) log: &'a Log,

@@ -17,6 +17,6 @@ mod update;
 
 pub(crate) use self::check::{check, check_accumulators};
 pub(crate) use self::copy::copy;
-pub(crate) use self::digest::Digester;
+pub(crate) use self::digest::{Digester, check_unfinished};
 pub(crate) use self::nodes::{Nodes, Subtree, Tree, top};
 pub(crate) use self::prove::Prover;

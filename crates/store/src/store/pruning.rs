@@ -46,11 +46,7 @@ impl Store {
     /// and two and a half while the copy is made.
     pub fn worth_pruning(&self, keep: &Keep) -> Result<bool, Error> {
         let snapshot = self.log.read()?;
-        // The oldest view's trees come before it in the file, and are about the size that the new
-        // oldest view's will be. So what goes is about what was written between the two.
-        let old = views::offset(&snapshot, snapshot.roots().oldest)?;
-        let new = views::offset(&snapshot, oldest_kept(&snapshot, keep)?)?;
-        Ok(3 * new.saturating_sub(old) >= snapshot.end())
+        Ok(3 * droppable_bytes(&snapshot, keep)? >= snapshot.end())
     }
 
     /// Drops the trees and blocks that `keep` does not need. Every digest stays known.
@@ -60,9 +56,16 @@ impl Store {
     /// crash the store is as it was, or else pruned.
     pub fn prune(&self, keep: &Keep) -> Result<Pruned, Error> {
         let _alone = locked(&self.replacing);
-        let oldest = oldest_kept(&self.log.read()?, keep)?;
+        let (oldest, kept_bytes) = {
+            let snapshot = self.log.read()?;
+            (
+                oldest_kept(&snapshot, keep)?,
+                snapshot.end().saturating_sub(droppable_bytes(&snapshot, keep)?),
+            )
+        };
         let mut copier = Copier::new(&self.parameters, oldest, Some(&keep.also));
         let next = Successor::begin(&*self.volume)?;
+        next.check_room_for(kept_bytes)?;
         let mut tries = 0;
         // A digest that is under way links to the old file, so it has to end first.
         let no_digest = loop {
@@ -86,6 +89,13 @@ impl Store {
         old.release(READERS_GRACE);
         Ok(Pruned { bytes_before: copier.reached, bytes_after, oldest: oldest.max(1) })
     }
+}
+
+/// The oldest view's trees come before it in the file, and are about the size that the new oldest
+/// view's will be. So what goes is about what was written between the two.
+fn droppable_bytes(snapshot: &Snapshot, keep: &Keep) -> Result<u64, Error> {
+    let old = views::offset(snapshot, snapshot.roots().oldest)?;
+    Ok(views::offset(snapshot, oldest_kept(snapshot, keep)?)?.saturating_sub(old))
 }
 
 fn oldest_kept(snapshot: &Snapshot, keep: &Keep) -> Result<u64, Error> {

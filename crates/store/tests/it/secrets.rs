@@ -11,7 +11,8 @@ use crate::ledgers::{churn, members_secret, open, ordered, parameters};
 fn read(contents: impl AsRef<[u8]>) -> Result<Secret, String> {
     let file = NamedTempFile::new().unwrap();
     fs::write(&file, contents).unwrap();
-    read_secret(file.path()).map_err(|error| error.to_string())
+    read_secret(&porthole_files::SecretSource::File(file.path().into()))
+        .map_err(|error| error.to_string())
 }
 
 #[test]

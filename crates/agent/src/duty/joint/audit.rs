@@ -1,12 +1,14 @@
-//! Picks the records that a pass checks: the newest first, and then back through the rest.
+//! Picks the records that a pass checks: the newest at once, and the rest upwards. A digest is cheap
+//! only just above one that is known.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use porthole_board::joint::{JointBoard, JointView, Record};
 use porthole_board::{ChainState, Error};
 use serde::{Deserialize, Serialize};
 
-/// Each pass reads at most this many pages each way, since other duties are waiting.
+/// Each pass gets at most this many pages further with each cursor, since other duties are waiting.
 const PAGES_PER_PASS: u32 = 4;
 /// Liars can publish any number of records, and one dispute is enough to stop those who would read them.
 const MAX_SUSPECTS: usize = 16;
@@ -25,12 +27,28 @@ pub(super) enum Doubt {
 /// Which records of a joint board have been checked.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct JointAuditor {
-    /// The records from `low` up to `high` have been looked at. Both start at the newest page.
-    seen: Option<(u32, u32)>,
-    /// A record from before the last page, to show whether a deep reorg has changed it.
+    progress: Option<Progress>,
+    /// The height of each record, by its index.
+    suspects: BTreeMap<Doubt, BTreeMap<u32, u64>>,
+    overflow: Option<Overflow>,
+}
+
+/// How far an audit has got.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Progress {
+    /// What is left of the pages that were full when it began.
+    old_pages: Range<u32>,
+    /// The records after those pages have been looked at, up to this one.
+    next: u32,
+    /// A record from before that one's page, to show whether a deep reorg has changed it.
     anchor: Option<(u32, JointView)>,
-    suspects: BTreeMap<Doubt, BTreeSet<u32>>,
-    overflowed_at: Option<u64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+struct Overflow {
+    since: u64,
+    /// The lowest of the heights that were ahead, and are no longer among the suspects.
+    lowest_ahead: Option<u64>,
 }
 
 impl JointAuditor {
@@ -43,54 +61,61 @@ impl JointAuditor {
         now: u64,
     ) -> Result<(Vec<Record>, Progress), Error> {
         let page = JointBoard::<S>::PAGE;
-        let is_undone = match self.anchor {
+        let is_undone = match self.progress.as_ref().and_then(|progress| progress.anchor) {
             Some((index, view)) => index >= count || board.record(index).await?.view != view,
             None => false,
         };
-        let is_back = self.seen.is_some_and(|(low, _)| low == 0);
-        if is_undone
-            || (is_back && self.overflowed_at.is_some_and(|at| now.abs_diff(at) > RETURN_AFTER))
-        {
-            (self.seen, self.anchor, self.overflowed_at) = (None, None, None);
+        let is_through = self.progress.as_ref().is_some_and(|it| it.old_pages.is_empty());
+        let is_due_again = self.overflow.is_some_and(|it| now.abs_diff(it.since) > RETURN_AFTER);
+        if is_undone || (is_through && is_due_again) {
+            (self.progress, self.overflow) = (None, None);
         }
-        let (low, high) = self.seen.unwrap_or((count, count));
         // A shallow reorg changes only the last records, so those are always read again.
-        let from = high.min(count).saturating_sub(page) / page;
-        let to = count.div_ceil(page).min(from + 2 + PAGES_PER_PASS);
-        let back_to =
-            if may_go_back { (low / page).saturating_sub(PAGES_PER_PASS) } else { low / page };
-        let mut pages = BTreeSet::from_iter((from..to).chain(back_to..low / page));
-        self.suspects.values_mut().for_each(|indexes| indexes.retain(|&index| index < count));
-        pages.extend(self.suspects.values().flatten().map(|index| index / page));
+        let page_before = |index: u32| index.min(count).saturating_sub(page) / page;
+        let newest = page_before(count)..count.div_ceil(page);
+        let (old, from) = match &self.progress {
+            Some(progress) => (progress.old_pages.clone(), page_before(progress.next)),
+            None => (0..newest.start, newest.start),
+        };
+        let to = newest.end.min(from + 2 + PAGES_PER_PASS);
+        let old_to = old.end.min(old.start + if may_go_back { PAGES_PER_PASS } else { 0 });
+        let mut pages = BTreeSet::from_iter(newest.chain(from..to).chain(old.start..old_to));
+        self.suspects.values_mut().for_each(|heights| heights.retain(|&index, _| index < count));
+        pages.extend(self.suspects.values().flat_map(BTreeMap::keys).map(|index| index / page));
 
         let reads = pages.into_iter().map(|number| board.page(number * page));
         let records = futures_util::future::try_join_all(reads).await?.concat();
         let anchor = records.iter().find(|record| record.index == from * page);
         let anchor = anchor.map(|record| (record.index, record.view));
-        let seen = (low.min(from.min(back_to) * page), count.min(to * page));
-        Ok((records, Progress { seen, anchor }))
+        Ok((records, Progress { old_pages: old_to..old.end, next: count.min(to * page), anchor }))
     }
 
-    pub(super) fn advance(&mut self, Progress { seen, anchor }: Progress) {
-        (self.seen, self.anchor) = (Some(seen), anchor);
+    pub(super) fn advance(&mut self, progress: Progress) {
+        self.progress = Some(progress);
     }
 
     /// Notes whether anything is left to do about a record.
-    pub(super) fn note(&mut self, index: u32, doubt: Option<Doubt>, now: u64) {
-        self.suspects.values_mut().for_each(|indexes| _ = indexes.remove(&index));
+    pub(super) fn note(&mut self, record: &Record, doubt: Option<Doubt>, now: u64) {
+        self.suspects.values_mut().for_each(|heights| _ = heights.remove(&record.index));
         let Some(doubt) = doubt else { return };
-        let indexes = self.suspects.entry(doubt).or_default();
-        indexes.insert(index);
+        let heights = self.suspects.entry(doubt).or_default();
+        heights.insert(record.index, record.view.height);
         // The newest are those that readers would take.
-        if indexes.len() > MAX_SUSPECTS {
-            indexes.pop_first();
-            self.overflowed_at.get_or_insert(now);
+        if heights.len() > MAX_SUSPECTS {
+            let dropped = heights.pop_first().filter(|_| doubt == Doubt::Ahead);
+            let overflow = self.overflow.get_or_insert(Overflow { since: now, lowest_ahead: None });
+            overflow.lowest_ahead =
+                dropped.map(|(_, height)| height).into_iter().chain(overflow.lowest_ahead).min();
         }
     }
-}
 
-/// How far a pass gets, if it is not cut short.
-pub(super) struct Progress {
-    seen: (u32, u32),
-    anchor: Option<(u32, JointView)>,
+    /// None of the `count` records that it has yet to compare with the ledger is below this height.
+    pub(super) fn audited_below(&self, count: u32) -> u64 {
+        if !self.progress.as_ref().is_some_and(|it| it.old_pages.is_empty() && it.next >= count) {
+            return 0;
+        }
+        let ahead =
+            self.suspects.get(&Doubt::Ahead).into_iter().flat_map(BTreeMap::values).copied();
+        ahead.chain(self.overflow.and_then(|it| it.lowest_ahead)).min().unwrap_or(u64::MAX)
+    }
 }

@@ -185,18 +185,22 @@ impl Pool {
             .map(|(&key, _)| key)
     }
 
-    /// Whether the agent's ledger is as high as it can have been at `time`, by the word of enough other
-    /// members to make a majority with `own`. One that gives no time counts by its highest statement.
+    /// Whether the agent's ledger is as high as it can have been at `time`: enough other members to make
+    /// a majority with `own` have called one of its heights current since. Or else all the others are in
+    /// the same doubt, and none has got higher.
     pub fn shows_caught_up(&self, own: Option<Account>, time: u64) -> bool {
-        let bears_out = |member: &Member| {
-            let is_timeless =
-                |(view, vouch): (_, &Vouch)| vouch.current_at == 0 && self.is_true(view);
-            member.held.iter().any(|(view, vouch)| vouch.current_at > time && self.is_true(view))
-                || member.held.last_key_value().is_some_and(is_timeless)
-        };
         let others =
-            self.members.iter().filter(|&(&key, member)| Some(key) != own && bears_out(member));
-        !self.members.is_empty() && others.count() >= self.members.len() / 2
+            || self.members.iter().filter(|&(&key, _)| Some(key) != own).map(|(_, member)| member);
+        let calls_current = |member: &&Member| {
+            member.held.iter().any(|(view, vouch)| vouch.current_at > time && self.is_true(view))
+        };
+        let is_no_higher = |member: &Member| {
+            let highest = member.held.last_key_value();
+            highest.is_some_and(|(view, vouch)| vouch.current_at == 0 && self.is_true(view))
+        };
+        !self.members.is_empty()
+            && (others().filter(calls_current).count() >= self.members.len() / 2
+                || others().all(|member| is_no_higher(member) || calls_current(&member)))
     }
 
     fn is_true(&self, view: &JointView) -> bool {

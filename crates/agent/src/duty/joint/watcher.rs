@@ -14,11 +14,13 @@ use super::relay::{Relay, Turn};
 use crate::duty::accuse::{Accuser, Reviewer};
 use crate::duty::grace::Waits;
 use crate::duty::inputs::{Clocks, OwnLedger, PassError, Publishing};
+use crate::duty::pass::Pass;
 use crate::duty::timeline::{Sighting, Timeline};
-use crate::duty::watcher::Pass;
 
 /// How many epochs back the newest view that all signed is looked for.
 const EPOCHS_BACK: u32 = 8;
+/// So many records are checked newest first, and before any others.
+const NEWEST: u32 = 4;
 const MAX_REMEMBERED: usize = 1024;
 /// A certificate's gas under Osaka's rules. The sender adds a margin that covers later forks'.
 const BASE_GAS: u64 = 120_000;
@@ -132,7 +134,13 @@ impl JointWatcher {
         )?;
         self.signed_by_all = signed_by_all;
         records.extend(heads.iter().cloned());
-        records.sort_by_key(|record| Reverse(record.index));
+        let is_pressing = |record: &Record| {
+            epoch.end - record.index.min(epoch.end) <= NEWEST || heads.contains(record)
+        };
+        records.sort_by_key(|record| match is_pressing(record) {
+            true => (0, u32::MAX - record.index),
+            false => (1, record.index),
+        });
         records.dedup();
 
         let is_member = epoch.roster.iter().any(|&key| Some(key) == self.key);
@@ -146,6 +154,7 @@ impl JointWatcher {
             false_views: Vec::new(),
             awaited: None,
             unchecked: None,
+            audited_below: 0,
             in_step: signed_by_all <= self.timeline.height()
                 || !self.timeline.lags_by_more_than(schedule.interval.into()),
             own: is_member.then(|| Progress {
@@ -172,7 +181,7 @@ impl JointWatcher {
                 let suspect = (self.first_of_view(record, &records), own_digest);
                 self.review(&board, &segment, suspect, ledger, &mut pass, clocks.now).await?
             };
-            self.auditor.note(record.index, doubt, clocks.now);
+            self.auditor.note(record, doubt, clocks.now);
             // The older records may each cost a digest.
             if matches!(pass.duty, Some(JointDuty::Dispute { .. })) {
                 is_whole = false;
@@ -183,6 +192,7 @@ impl JointWatcher {
         pass.false_views.dedup();
         if is_whole {
             self.auditor.advance(progress);
+            pass.audited_below = self.auditor.audited_below(epoch.end);
         }
         self.remember(&confirmed);
         let judged = |head: Record| {
@@ -212,11 +222,11 @@ impl JointWatcher {
     }
 
     /// A key can dispute a view only once, and that taints no earlier record than the one it names.
-    fn first_of_view<'r>(&self, record: &'r Record, newest_first: &'r [Record]) -> &'r Record {
+    fn first_of_view<'r>(&self, record: &'r Record, others: &'r [Record]) -> &'r Record {
         let is_disputable = |other: &&Record| {
             other.view == record.view && self.key.is_none_or(|key| !other.signers.contains(&key))
         };
-        newest_first.iter().rfind(is_disputable).unwrap_or(record)
+        others.iter().filter(is_disputable).min_by_key(|other| other.index).unwrap_or(record)
     }
 
     /// Deals with a record that is not known to be true, and says whether to come back to it.

@@ -82,11 +82,11 @@ impl Committee {
 }
 
 async fn propose(proposed: &Proposed) -> Result<()> {
-    let (connection, mut wallet) = proposed.member().connect().await?;
+    let (connection, wallet) = proposed.member().connect().await?;
     let (board, committee) = (connection.board(), connection.board().committee());
     let change = proposed.change(&board).await?;
     let receipt =
-        wallet.send(TransactionRequest::new(committee.propose(change), Purpose::Other)).await?;
+        wallet.vote(TransactionRequest::new(committee.propose(change), Purpose::Other)).await?;
     let id = committee.proposed_id(&receipt.logs).context("the receipt names no proposal")?;
     output::line(id)?;
     show::outcome(&connection, id).await;
@@ -95,14 +95,18 @@ async fn propose(proposed: &Proposed) -> Result<()> {
 
 impl Ballot {
     async fn cast(&self, vote: Vote) -> Result<()> {
-        let (connection, mut wallet) = self.member.connect().await?;
+        let (connection, wallet) = self.member.connect().await?;
         let vote = match vote {
             Vote::Approve => self.approval(&connection, None).await?,
             Vote::ApproveExactly(wanted) => self.approval(&connection, Some(wanted)).await?,
             Vote::Revoke | Vote::Execute => vote,
         };
         let call = connection.board().committee().vote(self.id, vote);
-        wallet.send(TransactionRequest::new(call, Purpose::Other)).await?;
+        let request = TransactionRequest::new(call, Purpose::Other);
+        match vote {
+            Vote::Execute => wallet.send(request).await?,
+            _ => wallet.vote(request).await?,
+        };
         show::outcome(&connection, self.id).await;
         Ok(())
     }

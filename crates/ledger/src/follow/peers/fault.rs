@@ -58,7 +58,7 @@ pub(super) enum PeerFault {
     )]
     TlsAuthority,
     #[error(
-        "the certificate in `client_tls_cert` expired at {}; renew it and restart",
+        "the certificate in `client_tls_cert` expired at {}; renew it and send SIGHUP",
         time(*.0)
     )]
     ClientTlsExpired(SystemTime),
@@ -114,8 +114,8 @@ pub(super) enum PeerFault {
     TooLarge { seek: Seek, limit_mib: usize },
     #[error("it answered with status {0}; see its log")]
     Status(i32),
-    #[error("the request could not be signed")]
-    Signing,
+    #[error("the request could not be signed: {0}")]
+    Signing(String),
     /// This peer is of no use, but another may be.
     #[error(transparent)]
     OtherLedger(Error),
@@ -125,6 +125,10 @@ pub(super) enum PeerFault {
 }
 
 impl PeerFault {
+    pub(super) fn signing(cause: impl ToString) -> Self {
+        Self::Signing(cause.to_string())
+    }
+
     pub(super) fn bad_block(peer: &str, number: u64, defect: &Defect) -> Self {
         Self::Check(Error::Invalid(format!("{peer}: block {number}: {defect}")))
     }

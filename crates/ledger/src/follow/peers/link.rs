@@ -61,7 +61,7 @@ impl<'a> Link<'a> {
 
     /// What the system chaincode `qscc` says of the channel, unless the peer will not answer.
     pub(super) async fn chain_info(&mut self, scope: Scope) -> Option<BlockchainInfo> {
-        let request = Request::new(request::chain_info(self.network, scope).ok()?);
+        let request = Request::new(request::chain_info(self.network, scope).await.ok()?);
         let path = PathAndQuery::from_static("/protos.Endorser/ProcessProposal");
         let call = async {
             self.ready().await?;
@@ -108,7 +108,7 @@ impl<'a> Link<'a> {
     }
 
     async fn ask(&mut self, seek: Seek) -> Result<Answers<'a>, PeerFault> {
-        let request = Request::new(request::deliver(self.network, seek)?);
+        let request = Request::new(request::deliver(self.network, seek).await?);
         let path = PathAndQuery::from_static("/protos.Deliver/Deliver");
         let call = async {
             self.ready().await?;

@@ -20,6 +20,7 @@ mod seek;
 mod stream;
 mod tasks;
 mod tls;
+mod token_identity;
 mod verifier;
 mod vet;
 

@@ -5,13 +5,14 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use porthole_files::beside;
+use porthole_files::{SecretSource, beside};
+use porthole_pkcs11::Token;
 use tonic::codegen::http::Uri;
 
 use super::identity::Identity;
 use super::tls::{ClientTls, Tls};
 use crate::Error;
-use crate::follow::config::{PeerConfig, SourceConfig, refuse};
+use crate::follow::config::{PeerConfig, SourceConfig, TokenConfig, refuse};
 
 const DEFAULT_MAX_BLOCK_MIB: u32 = 100;
 /// Protobuf ends at 2 GiB.
@@ -51,10 +52,14 @@ impl Network {
         if !POLL_INTERVALS.contains(&poll_interval) {
             return Err(refuse("poll_interval", "it must be from 10ms to 1h"));
         }
-        let client_tls = match (&config.client_tls_cert, &config.client_tls_key) {
-            (Some(cert), Some(key)) => {
-                Some(ClientTls::load(&beside(file, cert), &beside(file, key))?)
-            }
+        let key_file = config.client_tls_key.as_ref().map(|key| beside(file, key));
+        let tls_key = SecretSource::either(
+            ("client_tls_key", key_file.as_deref()),
+            ("client_tls_key_env", config.client_tls_key_env.as_deref()),
+        );
+        let tls_key = tls_key.map_err(|cause| refuse("client_tls_key", cause))?;
+        let client_tls = match (&config.client_tls_cert, tls_key) {
+            (Some(cert), Some(key)) => Some(ClientTls::load(&beside(file, cert), &key)?),
             (Some(_), None) => return Err(refuse("client_tls_key", "`client_tls_cert` needs it")),
             (None, Some(_)) => return Err(refuse("client_tls_cert", "`client_tls_key` needs it")),
             (None, None) => None,
@@ -64,7 +69,7 @@ impl Network {
             channel,
             msp_id,
             peers: peers.collect::<Result<_, _>>()?,
-            identity: Identity::load(&msp_dir).map_err(|error| refuse("msp_dir", error))?,
+            identity: identity(config, &msp_dir, file)?,
             client_tls,
             max_block_mib: max_block_mib as usize,
             poll_interval,
@@ -74,6 +79,25 @@ impl Network {
     pub(in crate::follow) fn certificate_expiry(&self) -> SystemTime {
         self.client_tls.iter().map(|tls| tls.expiry).fold(self.identity.expiry, Ord::min)
     }
+}
+
+fn identity(config: &SourceConfig, msp_dir: &Path, file: &Path) -> Result<Identity, Error> {
+    let identity = match (&config.pkcs11, &config.msp_key_env) {
+        (None, None) => Identity::load(msp_dir),
+        (None, Some(name)) => {
+            Identity::with_key(msp_dir, &SecretSource::variable(name, "msp_key_env"))
+        }
+        (Some(TokenConfig { module, token, label, pin_file, pin_env }), None) => {
+            let pin_file = pin_file.as_ref().map(|path| beside(file, path));
+            let token = Token::new(beside(file, module), token, pin_file, pin_env.as_deref());
+            let token = token.map_err(|cause| refuse("pkcs11", cause))?;
+            Identity::in_token(msp_dir, token, label.clone())
+        }
+        (Some(_), Some(_)) => {
+            return Err(refuse("msp_key_env", "`pkcs11` gives the key; remove one"));
+        }
+    };
+    identity.map_err(|error| refuse("msp_dir", error))
 }
 
 impl fmt::Debug for Network {

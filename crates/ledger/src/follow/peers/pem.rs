@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use p384::pkcs8::ObjectIdentifier;
-use porthole_files::{FileError, read_text};
+use porthole_files::{FileError, SecretSource};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivatePkcs8KeyDer};
 use zeroize::Zeroizing;
@@ -27,7 +27,7 @@ pub(super) struct Certificates {
 
 impl Certificates {
     pub(super) fn read(path: &Path) -> Result<Self, FileError> {
-        Self::parse(&read_tidy(path)?)
+        Self::parse(&read_tidy(&SecretSource::File(path.to_owned()))?)
             .ok_or_else(|| FileError::new(path, "holds no readable PEM certificate"))
     }
 
@@ -48,10 +48,10 @@ impl Certificates {
 }
 
 /// The bytes of the first private key. Tools disagree on labels, so the encoding is left open.
-pub(super) fn read_key(path: &Path) -> Result<Zeroizing<Vec<u8>>, FileError> {
-    let text = read_tidy(path)?;
+pub(super) fn read_key(source: &SecretSource) -> Result<Zeroizing<Vec<u8>>, FileError> {
+    let text = read_tidy(source)?;
     if text.contains("ENCRYPTED PRIVATE KEY") || text.contains("4,ENCRYPTED") {
-        return Err(FileError::new(path, "is encrypted; give the key without a passphrase"));
+        return Err(source.blame("is encrypted; give the key without a passphrase"));
     }
     // With room to spare, since growing would leave a copy of the key behind.
     let mut relabelled = Zeroizing::new(String::with_capacity(2 * text.len()));
@@ -64,13 +64,13 @@ pub(super) fn read_key(path: &Path) -> Result<Zeroizing<Vec<u8>>, FileError> {
         relabelled.push('\n');
     }
     let key = PrivatePkcs8KeyDer::from_pem_slice(relabelled.as_bytes())
-        .map_err(|_| FileError::new(path, "holds no PKCS#8 or SEC1 private key in PEM"))?;
+        .map_err(|_| source.blame("holds no PKCS#8 or SEC1 private key in PEM"))?;
     Ok(Zeroizing::new(Zeroizing::new(key).secret_pkcs8_der().to_vec()))
 }
 
 /// Without the indentation and line endings that pasting leaves behind.
-fn read_tidy(path: &Path) -> Result<Zeroizing<String>, FileError> {
-    let text = Zeroizing::new(read_text(path, MAX_FILE_BYTES)?);
+fn read_tidy(source: &SecretSource) -> Result<Zeroizing<String>, FileError> {
+    let text = source.read(MAX_FILE_BYTES)?;
     let mut tidy = Zeroizing::new(String::with_capacity(text.len() + 1));
     tidy.extend(text.lines().flat_map(|line| [line.trim(), "\n"]));
     Ok(tidy)

@@ -1,12 +1,11 @@
 //! Private keys, read as Fabric's tools read them: by their content, whatever the PEM label says,
 //! and with the public half worked out, whether or not the file has it.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use p384::pkcs8::der::Decode;
 use p384::pkcs8::{AssociatedOid, EncodePrivateKey, ObjectIdentifier, PrivateKeyInfo};
-use porthole_files::FileError;
+use porthole_files::{FileError, SecretSource};
 use rustls::pki_types::PrivateKeyDer;
 use rustls::sign::SigningKey;
 use sec1::EcPrivateKey;
@@ -25,8 +24,8 @@ pub(super) enum PrivateKey {
 }
 
 impl PrivateKey {
-    pub(super) fn read(file: &Path) -> Result<Self, FileError> {
-        let der = pem::read_key(file)?;
+    pub(super) fn read(source: &SecretSource) -> Result<Self, FileError> {
+        let der = pem::read_key(source)?;
         let key = match curve_and_scalar(&der) {
             Some((p256::NistP256::OID, scalar)) => padded(scalar, P256_BYTES)
                 .and_then(|scalar| p256::SecretKey::from_slice(&scalar).ok())
@@ -37,7 +36,7 @@ impl PrivateKey {
             Some((P521, _)) => {
                 let cause = "is a P-521 key, which Porthole cannot use; enrol again with a P-256 \
                              or P-384 key";
-                return Err(FileError::new(file, cause));
+                return Err(source.blame(cause));
             }
             Some(_) => None,
             None => [PrivateKeyDer::Pkcs8(der[..].into()), PrivateKeyDer::Pkcs1(der[..].into())]
@@ -45,7 +44,7 @@ impl PrivateKey {
                 .find_map(signing_key)
                 .map(Self::Other),
         };
-        key.ok_or_else(|| FileError::new(file, "is not a sound P-256, P-384, Ed25519 or RSA key"))
+        key.ok_or_else(|| source.blame("is not a sound P-256, P-384, Ed25519 or RSA key"))
     }
 
     /// The key as rustls signs with it.

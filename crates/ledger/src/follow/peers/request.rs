@@ -30,17 +30,17 @@ pub(super) enum Scope {
     Channel,
 }
 
-pub(super) fn deliver(network: &Network, seek: Seek) -> Result<Signed, PeerFault> {
+pub(super) async fn deliver(network: &Network, seek: Seek) -> Result<Signed, PeerFault> {
     let tls_cert_hash = network.client_tls.as_ref().map(|tls| tls.certificate_hash.0.to_vec());
     let header = ChannelHeader {
         channel_id: network.channel.clone(),
         tls_cert_hash: tls_cert_hash.unwrap_or_default(),
         ..channel_header(DELIVER_SEEK_INFO)
     };
-    sign(network, header, signature_header(network)?, &seek.info())
+    sign(network, header, signature_header(network)?, &seek.info()).await
 }
 
-pub(super) fn chain_info(network: &Network, scope: Scope) -> Result<Signed, PeerFault> {
+pub(super) async fn chain_info(network: &Network, scope: Scope) -> Result<Signed, PeerFault> {
     let qscc = || Some(ChaincodeId { name: "qscc".into() });
     let signer = signature_header(network)?;
     let header = ChannelHeader {
@@ -55,7 +55,7 @@ pub(super) fn chain_info(network: &Network, scope: Scope) -> Result<Signed, Peer
     let input = ChaincodeInput { args: vec!["GetChainInfo".into(), network.channel.clone()] };
     let chaincode_spec = Some(ChaincodeSpec { chaincode_id: qscc(), input: Some(input) });
     let call = ChaincodeProposalPayload { input: Some(ChaincodeInvocationSpec { chaincode_spec }) };
-    sign(network, header, signer, &call)
+    sign(network, header, signer, &call).await
 }
 
 fn channel_header(kind: i32) -> ChannelHeader {
@@ -66,7 +66,10 @@ fn channel_header(kind: i32) -> ChannelHeader {
 
 fn signature_header(network: &Network) -> Result<SignatureHeader, PeerFault> {
     let mut nonce = vec![0; NONCE_BYTES];
-    tls::crypto().secure_random.fill(&mut nonce).map_err(|_| PeerFault::Signing)?;
+    tls::crypto()
+        .secure_random
+        .fill(&mut nonce)
+        .map_err(|_| PeerFault::signing("there is no randomness"))?;
     let creator = SerializedIdentity {
         msp_id: network.msp_id.clone(),
         certificate: network.identity.certificate_pem.clone(),
@@ -74,7 +77,7 @@ fn signature_header(network: &Network) -> Result<SignatureHeader, PeerFault> {
     Ok(SignatureHeader { creator: creator.encode_to_vec(), nonce })
 }
 
-fn sign(
+async fn sign(
     network: &Network,
     channel_header: ChannelHeader,
     signature_header: SignatureHeader,
@@ -85,6 +88,6 @@ fn sign(
         signature_header: Some(signature_header),
     };
     let content = Payload { header: Some(header), data: data.encode_to_vec() }.encode_to_vec();
-    let signature = network.identity.sign(&content).ok_or(PeerFault::Signing)?;
+    let signature = network.identity.sign(&content).await?;
     Ok(Signed { content, signature })
 }

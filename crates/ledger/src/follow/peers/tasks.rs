@@ -51,7 +51,7 @@ async fn warn_of_expiry(expiry: SystemTime) -> Infallible {
         if expiry.duration_since(SystemTime::now()).is_ok_and(|left| left < EXPIRY_NOTICE) {
             tracing::warn!(
                 "the certificate in `msp_dir` or `client_tls_cert` expires at {}, and peers will \
-                 then refuse this agent; renew it and restart",
+                 then refuse this agent; renew it and send SIGHUP",
                 humantime::format_rfc3339_seconds(expiry)
             );
         }

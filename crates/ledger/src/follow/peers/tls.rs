@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use porthole_files::FileError;
+use porthole_files::{FileError, SecretSource};
 use porthole_proof::Hash;
 use rustls::client::WebPkiServerVerifier;
 use rustls::crypto::CryptoProvider;
@@ -40,17 +40,17 @@ pub(super) struct ClientTls {
 }
 
 impl ClientTls {
-    pub(super) fn load(certificate: &Path, key_file: &Path) -> Result<Self, Error> {
+    pub(super) fn load(certificate: &Path, source: &SecretSource) -> Result<Self, Error> {
         let Certificates { chain, expiry, .. } =
             Certificates::read(certificate).map_err(|error| refuse("client_tls_cert", error))?;
         let certificate_hash = Hash::of(&chain[0]);
-        let key = PrivateKey::read(key_file).and_then(|key| {
+        let key = PrivateKey::read(source).and_then(|key| {
             let key = key.signing_key().map(|key| CertifiedKey::new(chain, key));
-            let key = key.ok_or_else(|| FileError::new(key_file, "cannot sign for TLS"))?;
+            let key = key.ok_or_else(|| source.blame("cannot sign for TLS"))?;
             match key.keys_match() {
                 Ok(()) => Ok(key),
                 Err(rustls::Error::InconsistentKeys(_)) => {
-                    Err(FileError::new(key_file, "is not the key of `client_tls_cert`"))
+                    Err(source.blame("is not the key of `client_tls_cert`"))
                 }
                 Err(error) => Err(FileError::new(certificate, error)),
             }

@@ -68,7 +68,7 @@ impl Ledger {
     }
 
     pub(crate) fn secret(&self) -> Result<Secret> {
-        Ok(porthole_store::read_secret(&self.secret_file())?)
+        Ok(fs::read_to_string(self.secret_file())?.parse()?)
     }
 
     pub(crate) fn secret_file(&self) -> PathBuf {

@@ -8,9 +8,9 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use porthole_ledger::Snapshot;
-use porthole_proof::{Address, Hash, Parameters, Query};
+use porthole_proof::{Address, Hash, Parameters, Query, Secret};
 use porthole_recordings::SnapshotWriter;
-use porthole_store::{Start, Store, read_secret};
+use porthole_store::{Start, Store};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -68,7 +68,7 @@ fn import(program: &Path, keys: u64, lines: &mut Vec<Value>) -> Result<Imported>
         json!({ "row": "command", "keys": keys, "seconds": seconds, "b": b, "heap_bytes": heap }),
     );
 
-    let (snapshot, secret) = (Snapshot::open(&snapshot)?, read_secret(&secret)?);
+    let (snapshot, secret) = (Snapshot::open(&snapshot)?, Secret::from_bytes(Hash::of("secret").0));
     let parameters = Parameters::ordered(snapshot.ledger(genesis_hash), secret.hash());
     let store = Store::open(&folder.path().join("store"), &parameters, Some(&secret))?;
     let (height, last_hash) = (snapshot.height(), snapshot.last_hash());

@@ -1,5 +1,7 @@
 //! `porthole trust`
 
+mod repin;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -13,10 +15,9 @@ use porthole_proof::Hash;
 use porthole_wallet::CommitteeFile;
 use serde::Serialize;
 
+use self::repin::MAX_TRUST_BYTES;
 use crate::connect::{RPC_HELP, load_trust, nodes};
 use crate::output;
-
-const MAX_TRUST_BYTES: usize = 1 << 20;
 
 #[derive(Subcommand)]
 pub(crate) enum TrustFile {
@@ -50,6 +51,9 @@ pub(crate) enum TrustFile {
         #[command(flatten)]
         creation: Creation,
     },
+    /// Show how the committee differs from a trust file's members, and ask which changes to pin
+    #[command(after_help = RPC_HELP)]
+    Repin(repin::Repin),
 }
 
 #[derive(Args)]
@@ -71,6 +75,7 @@ impl TrustFile {
                 output::note(format_args!("wrote {}, which pins the founders", out.display()));
                 Ok(())
             }
+            Self::Repin(command) => command.run().await,
             Self::Upgrade { trust, creation } => upgrade(&trust, &creation).await,
         }
     }
