@@ -63,7 +63,7 @@ test-features: setup ## Check the stable crates as their users build them, with 
 
 RELEASE_1 := $(abspath $(TARGET))/release-1
 
-test-release-1: setup ## Build version 0.1 from git, and run its agent and commands beside today's
+test-release-1: setup ## Build version 0.1.0 from git, and run its agent and commands beside today's
 	rm -rf $(RELEASE_1)/source && mkdir -p $(RELEASE_1)/source
 	git archive 68505b6 | tar -x -C $(RELEASE_1)/source
 	$(CARGO) build --manifest-path $(RELEASE_1)/source/Cargo.toml --target-dir $(RELEASE_1) --package porthole
@@ -83,13 +83,17 @@ VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE = porthole-$(VERSION)-$(shell rustc --print host-tuple)
 GMP_SOURCE = $(shell $(CARGO) metadata --format-version 1 | grep -o '/[^"]*/gmp-mpfr-sys-[^/"]*' | head -n 1)
 
-dist: setup ## Pack the binary, the manual, the samples and shell completions into dist/
+# The manual, and all that it links to.
+DIST_FILES := README.md CONTRIBUTING.md SECURITY.md LICENSE-APACHE LICENSE-MIT docs deploy fixtures contracts script snapshots \
+	crates/agent/src/agent.toml crates/agent/src/api/openapi.json crates/cli/src/gateway/openapi.json \
+	crates/board/artifacts crates/client/examples crates/proof/examples
+
+dist: setup ## Pack the binary with the manual and shell completions, the TypeScript client and the explorer into dist/
 	$(CARGO) build --release --package porthole
-	rm -rf dist && mkdir -p dist/$(ARCHIVE)/completions dist/$(ARCHIVE)/fixtures
-	cp -R $(TARGET)/release/porthole README.md LICENSE-* docs deploy dist/$(ARCHIVE)
+	rm -rf dist && mkdir -p dist/$(ARCHIVE)/completions
+	tar -cf - $(DIST_FILES) | tar -xf - -C dist/$(ARCHIVE)
+	cp $(TARGET)/release/porthole $(GMP_SOURCE)/LICENSE-*GPL.md dist/$(ARCHIVE)
 	for shell in bash zsh fish; do $(TARGET)/release/porthole completions $$shell > dist/$(ARCHIVE)/completions/porthole.$$shell || exit; done
-	cp $(GMP_SOURCE)/LICENSE-*GPL.md dist/$(ARCHIVE)
-	cp fixtures/trade.tar.gz dist/$(ARCHIVE)/fixtures
 	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
 	rm -r dist/$(ARCHIVE)
 	$(MAKE) dist-packages

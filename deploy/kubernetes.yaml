@@ -103,7 +103,7 @@ spec:
       containers:
         - name: agent
           # Build it from deploy/Containerfile, and push it to your own registry.
-          image: porthole:0.1.0
+          image: porthole:0.1.1
           args: [agent, run, --config, /etc/porthole/agent.toml]
           env:
             # A final newline would count as part of the password.

@@ -86,7 +86,7 @@ contract DeploymentTest is BoardFixture {
         return new BoardFactory{salt: 0}(keccak256(code), code.length);
     }
 
-    /// @dev The steps of docs/contracts.md, byte for byte.
+    /// @dev The steps of docs/reference/contracts.md, byte for byte.
     function _expectedBoard(address creator) private view returns (address) {
         bytes32 initHash = keccak256(abi.encodePacked(type(BoardFactory).creationCode, keccak256(code), code.length));
         address factory = _lastTwenty(keccak256(abi.encodePacked(hex"ff", creator, bytes32(0), initHash)));

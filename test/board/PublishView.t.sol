@@ -14,7 +14,7 @@ import {
 import {BoardFixture} from "../support/BoardFixture.sol";
 import {Domain, Signing} from "../support/Signing.sol";
 
-/// @dev One section for each row of the table in docs/contracts.md.
+/// @dev One section for each row of the table in docs/reference/contracts.md.
 contract PublishViewTest is BoardFixture {
     // ---- Not a member, or a bad signature ----
 

@@ -71,7 +71,7 @@ export class Consortium {
     }
   }
 
-  /** The command of docs/contracts.md. */
+  /** The command of docs/reference/contracts.md. */
   script(input?: Record<string, string>, flags: string[] = []): Process {
     const signer = SIGNER.map((word) => (word.startsWith("--") ? word : this.file(word)));
     const env = {

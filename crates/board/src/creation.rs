@@ -2,7 +2,7 @@
 //!
 //! The code that runs at an address says nothing of the constructor that filled its storage. So a
 //! board is created by a factory that takes only one creation code, at an address that commits to
-//! the factory's own. `docs/contracts.md` gives the bytes.
+//! the factory's own. `docs/reference/contracts.md` gives the bytes.
 
 use alloy_primitives::{B256, Bytes, U64, U256, b256, keccak256};
 use alloy_sol_types::{SolConstructor, SolEvent, sol};
@@ -215,7 +215,7 @@ mod tests {
         assert!(BOARDS.contains(&board), "the board changed: add {board:?} to BOARDS");
     }
 
-    /// The address is from the recipe in `docs/contracts.md`. Such boards exist, so it never changes.
+    /// The address is from the recipe in `docs/reference/contracts.md`. Such boards exist, so it never changes.
     #[test]
     fn a_board_from_the_first_factory_stays_recognised() {
         let creator = address!("5FbDB2315678afecb367f032d93F642f64180aa3");

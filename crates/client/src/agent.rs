@@ -98,7 +98,7 @@ impl Agent {
         }
     }
 
-    /// On the route of version 0.1, which takes one address. The limits are for all of them together.
+    /// On the route of version 0.1.0, which takes one address. The limits are for all of them together.
     async fn fetch_one_by_one(&self, height: u64, query: &Query) -> Result<Evidence, AgentFailure> {
         let (mut proofs, mut bytes_left) = (Vec::new(), MAX_PROOF_BYTES);
         for address in query.addresses() {
@@ -181,7 +181,7 @@ impl Agent {
     }
 }
 
-/// An agent of version 0.1, or a proxy that was set up for one, has only `/v1`.
+/// An agent of version 0.1.0, or a proxy that was set up for one, has only `/v1`.
 fn lacks_route(status: StatusCode, body: &ErrorBody) -> bool {
     let by_proxy = [StatusCode::FORBIDDEN, StatusCode::NOT_FOUND, StatusCode::METHOD_NOT_ALLOWED];
     body.error.map_or(by_proxy.contains(&status), |code| code == ErrorCode::UnknownRoute)

@@ -1,6 +1,6 @@
 //! Which view to believe: a pure function of what was read from the board.
 //!
-//! `docs/view-choice.md` gives the rules in words, and `fixtures/view-choice.json` has cases for any
+//! `docs/reference/view-choice.md` gives the rules in words, and `fixtures/view-choice.json` has cases for any
 //! other implementation to run.
 
 use std::collections::BTreeMap;

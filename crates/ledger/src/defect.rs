@@ -15,9 +15,7 @@ pub(crate) enum Defect {
     Cut,
     #[error("it is larger than the limit of {} MiB", .0 >> 20)]
     TooLarge(u64),
-    #[error(
-        "it expands to far more memory than its size allows; see the limits in docs/ledgers.md"
-    )]
+    #[error("it expands to far more memory than its size allows; see docs/reference/limits.md")]
     Amplified,
     #[error("{0}")]
     Malformed(&'static str),

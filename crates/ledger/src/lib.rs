@@ -2,7 +2,7 @@
 //!
 //! Every block is checked against the one before and reduced to its effect on facts. [`Files`]
 //! reads a ledger from disk once. With the `follow` feature, `Source` follows a peer, or files as
-//! they grow. [`Snapshot`] reads a peer's state after one block. `docs/facts.md` specifies what each
+//! they grow. [`Snapshot`] reads a peer's state after one block. `docs/reference/facts.md` specifies what each
 //! fact holds.
 //!
 //! ```no_run

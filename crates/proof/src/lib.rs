@@ -3,7 +3,7 @@
 //! A ledger at some height is a set of [`Fact`]s, each at an [`Address`]. Its digest commits to all
 //! of them, and [`Evidence`] answers a [`Query`]: what some addresses hold, if anything, or under the
 //! ordered [`Scheme`] all that a [`StateRange`] holds. A [`Listing`] checks a long range page by page.
-//! The bytes are specified in `docs/formats.md` and `docs/formats-ordered.md`.
+//! The bytes are specified in `docs/reference/formats.md` and `docs/reference/formats-ordered.md`.
 //!
 //! ```no_run
 //! use porthole_proof::{Address, Evidence, Hash, Query};
@@ -20,8 +20,11 @@
 //! # }
 //! ```
 //!
-//! The crate is pure Rust. Its `prover` feature adds `Evidence::hiding` and `ordered::prover`, for
-//! agents, and needs GMP.
+//! The crate is pure Rust. Its features `unstable` and `prover` are for Porthole's own crates, and may
+//! change in any version.
+
+// What only the `unstable` feature reaches is public in name alone without it.
+#![cfg_attr(not(feature = "unstable"), allow(unreachable_pub, dead_code, unused_imports))]
 
 mod evidence;
 mod fact;
@@ -32,7 +35,10 @@ mod invalid_query;
 mod json;
 mod limits;
 mod listing;
+#[cfg(feature = "unstable")]
 pub mod ordered;
+#[cfg(not(feature = "unstable"))]
+mod ordered;
 mod outcome;
 mod parameters;
 mod path;
@@ -48,8 +54,11 @@ pub use evidence::{Evidence, Several};
 pub use fact::{Address, Fact, Row};
 pub use hash::Hash;
 pub use invalid_query::InvalidQuery;
-pub use limits::{MAX_ADDRESSES, MAX_HELD_BYTES, MAX_PROOF_BYTES, MAX_ROWS};
+#[cfg(feature = "unstable")]
+pub use limits::MAX_HELD_BYTES;
+pub use limits::{MAX_ADDRESSES, MAX_PROOF_BYTES, MAX_ROWS};
 pub use listing::Listing;
+pub use ordered::OrderedProof;
 pub use outcome::{InvalidProof, Outcome};
 pub use parameters::{InvalidParameters, KeyRange, LedgerId, LedgerKind, Parameters};
 pub use query::{Page, Query};

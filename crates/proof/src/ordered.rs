@@ -1,9 +1,10 @@
 //! The `ordered-sha256` scheme: facts are the blinded leaves of one binary tree, in key order.
 //!
 //! To check proofs, use [`Evidence`](crate::Evidence) and [`Listing`](crate::Listing). This module
-//! has the scheme's bytes and limits, which `docs/formats-ordered.md` specifies. Its `prover`
+//! has the scheme's bytes and limits, which `docs/reference/formats-ordered.md` specifies. Its `prover`
 //! module, behind the feature of that name, is for stores.
 
+#[cfg(feature = "unstable")]
 mod flat;
 mod hashes;
 mod proof;
@@ -12,6 +13,7 @@ pub mod prover;
 mod pruned;
 mod run;
 
+#[cfg(feature = "unstable")]
 pub use flat::{FlatEdge, FlatProof};
 pub use hashes::digest;
 pub use proof::OrderedProof;

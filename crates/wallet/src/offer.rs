@@ -131,6 +131,15 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_second_formats_file_is_still_read() {
+        let file =
+            concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/saved/store/last-offer.json");
+        let from = "0x0DEA2256DfB51c5dB8D9F2c620848EA35399A986".parse().unwrap();
+        let offers = Offers::load(file.as_ref(), from).unwrap();
+        assert!(offers.signed.is_some() && offers.purpose == Some(Purpose::Attest { height: 30 }));
+    }
+
+    #[test]
     fn the_first_formats_file_still_gives_the_fees_to_outbid() {
         let file = tempfile::NamedTempFile::new().unwrap();
         let saved = r#"{"format":1,"nonce":4,"fees":{"max":9,"tip":2},"purpose":"attest height 10","hashes":[]}"#;

@@ -1,4 +1,4 @@
-// Byte strings, in the notation of the manual's "Formats".
+// Byte strings, in the notation of the manual's "Formats of the RSA scheme".
 import { sha256 } from "@noble/hashes/sha2";
 import { concatBytes, hexToBytes } from "@noble/hashes/utils";
 

@@ -1,4 +1,4 @@
-//! The README and the pages under `docs/`, for the tests that hold them true.
+//! The README and the other pages, for the tests that hold them true.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -16,11 +16,14 @@ pub struct Page {
 /// Every page, the README first.
 pub fn pages() -> Result<Vec<Page>> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let mut paths: Vec<_> =
-        fs::read_dir(root.join("docs"))?.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
+    let mut paths = Vec::new();
+    for folder in ["", "docs", "docs/guide", "docs/reference", "fixtures"] {
+        for entry in fs::read_dir(root.join(folder))? {
+            paths.push(entry?.path());
+        }
+    }
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "md"));
-    paths.sort();
-    paths.insert(0, root.join("README.md"));
+    paths.sort_by_key(|path| (*path != root.join("README.md"), path.clone()));
     paths.into_iter().map(|path| Ok(Page { text: fs::read_to_string(&path)?, path })).collect()
 }
 

@@ -47,3 +47,17 @@ impl Highest {
         Ok(replace_file(&self.file, &serde_json::to_string(&contents)?)?)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_saved_file_is_still_read() {
+        let highest = Highest::load(
+            concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/saved/store").as_ref(),
+        )
+        .unwrap();
+        assert_eq!((highest.height, highest.is_restored), (30, false));
+    }
+}

@@ -61,3 +61,15 @@ impl Unconfirmed {
         replace_file(&self.file, &json).context("cannot note that the snapshot is confirmed")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_saved_file_is_still_read() {
+        let text = include_str!("../../../../fixtures/saved/store/snapshot-confirmed.json");
+        let saved: Confirmation = serde_json::from_str(text).unwrap();
+        assert_eq!((saved.format, saved.height), (FORMAT, 20));
+    }
+}

@@ -19,7 +19,7 @@ pub(crate) struct ClientConfig {
     requests_per_second: NonZero<u32>,
     #[serde(default)]
     allow: Vec<Rule>,
-    /// Off unless set, since a client of release 1 can read only the open form.
+    /// Off unless set, since a client of version 0.1.0 can read only the open form.
     #[serde(default)]
     pub(crate) hide_absence: bool,
 }

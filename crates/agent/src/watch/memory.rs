@@ -61,3 +61,19 @@ impl Memory {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_saved_files_are_still_read() {
+        let saved = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/saved"));
+        for (folder, height) in [("store", 20), ("chained", 10)] {
+            let audited = SideFile::<Audited>::load(&saved.join(folder), AUDIT_FILE).contents;
+            assert_eq!(audited.map(|audited| audited.ledger.0), Some(height));
+        }
+        let waits = SideFile::<Waits>::load(&saved.join("store"), WAITS_FILE).contents;
+        assert!(waits.is_some_and(|waits| waits != Waits::default()));
+    }
+}

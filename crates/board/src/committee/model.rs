@@ -172,7 +172,7 @@ pub struct Proposal {
 pub enum Vote {
     /// Approves whichever proposal has the number.
     Approve,
-    /// Approves it only if it has this fingerprint. Version 0.1's contract lacks this.
+    /// Approves it only if it has this fingerprint. Version 0.1.0's contract lacks this.
     ApproveExactly(Hash),
     /// Takes an approval back.
     Revoke,

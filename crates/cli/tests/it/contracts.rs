@@ -11,7 +11,7 @@ use crate::fixture::{Net, PATIENCE};
 sol!(LedgerState, "../board/artifacts/LedgerState.json");
 sol!(ExampleConsumer, "../board/artifacts/ExampleConsumer.json");
 
-/// Creates a board from `code` as version 0.1 did, and points the sandbox at it. The trust file is
+/// Creates a board from `code` as version 0.1.0 did, and points the sandbox at it. The trust file is
 /// left for the caller to save. Returns the transaction's hash.
 pub(crate) async fn deploy_directly(net: &mut Net, code: &[u8]) -> Result<Hash> {
     let trust = &net.sandbox.trust;

@@ -45,6 +45,7 @@ mod reloading;
 mod repinning;
 mod restarting;
 mod rounds;
+mod saved_files;
 mod secret;
 mod sending;
 mod several;

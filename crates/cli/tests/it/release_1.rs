@@ -1,4 +1,4 @@
-//! Version 0.1's boards, and its binary, beside today's.
+//! Version 0.1.0's boards, and its binary, beside today's.
 
 use std::fs;
 use std::path::PathBuf;

@@ -72,7 +72,7 @@ async fn a_restart_disputes_without_reading_old_views_unless_the_store_is_new() 
 }
 
 #[tokio::test]
-async fn a_new_store_is_not_pruned_before_its_audit_is_through() -> Result<()> {
+async fn pruning_never_overtakes_the_audit_of_a_new_store() -> Result<()> {
     const MANY: u64 = 600;
     for kind in ["chained", "joint"] {
         let mut net = Net::joint(MANY + 1, |plan| {
@@ -90,13 +90,15 @@ async fn a_new_store_is_not_pruned_before_its_audit_is_through() -> Result<()> {
         }
         let member = &mut net.sandbox.members[HONEST];
         fs::remove_file(member.path("store/store.db"))?;
+        let metrics = porthole_devnet::free_address()?;
+        member.configure(&format!("metrics.listen = '{metrics}'"))?;
         member.configure(
             "ethereum.poll_interval = '300ms'\npruning = { keep_views = 1, check_every = '50ms' }",
         )?;
         member.start()?;
-        net.until_logged(HONEST, "pruned the store").await?;
-        let store = net.workspace.json(0, "store check --config Org1MSP/agent.toml").await?;
-        assert_eq!(store["digests"], MANY + 1, "{kind}");
+        net.until_scraped(metrics, &format!("porthole_prunable_height {}", MANY + 1)).await?;
+        net.until(0, "store check --config Org1MSP/agent.toml", |it| it["digests"] == MANY + 1)
+            .await?;
     }
     Ok(())
 }

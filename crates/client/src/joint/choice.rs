@@ -1,7 +1,7 @@
 //! Which record to ask about, and what a certificate shows: pure functions of what was read.
 //!
 //! The board only says which view is newest, and whether it is disputed. Whether that view is true,
-//! and how fresh, rests on the signatures alone. `docs/view-choice.md` gives the rules in words.
+//! and how fresh, rests on the signatures alone. `docs/reference/view-choice.md` gives the rules in words.
 
 use std::time::Duration;
 

@@ -52,3 +52,17 @@ impl Bookmarks {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn the_saved_file_is_still_read() {
+        let file = concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/../../fixtures/saved/store/ledger-bookmarks.json"
+        );
+        assert_eq!(Bookmarks::load(Some(file.into())).await.kept.len(), 3);
+    }
+}

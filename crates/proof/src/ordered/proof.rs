@@ -52,6 +52,7 @@ impl OrderedProof {
     pub(crate) const FORMAT: u32 = 3;
 
     /// The pruned tree, in its binary encoding.
+    #[cfg(feature = "unstable")]
     pub fn tree(&self) -> &[u8] {
         &self.0.tree
     }

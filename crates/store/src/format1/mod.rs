@@ -1,4 +1,4 @@
-//! Reads the stores of version 0.1, which are redb databases, and migrates them. It never writes one.
+//! Reads the stores of version 0.1.0, which are redb databases, and migrates them. It never writes one.
 
 mod migrate;
 mod overlay;

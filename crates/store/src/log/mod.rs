@@ -1,4 +1,4 @@
-//! Format 2: a file of records that only grows, behind one small head. `docs/store.md` has its bytes.
+//! Format 2: a file of records that only grows, behind one small head. `docs/reference/store.md` has its bytes.
 //!
 //! A record is never changed, and is reached by a [`Link`] that holds its checksum. So the head
 //! vouches for all that it leads to, and a reader needs no lock.

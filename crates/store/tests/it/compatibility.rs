@@ -89,7 +89,7 @@ fn a_format_1_store_is_changed_by_nothing_but_opening_it_with_its_own_parameters
     assert_carries_on(&open(backup.path(), &parameters).unwrap());
     assert!(fs::read(path.join("store.db")).unwrap() == fixture(FORMAT_1));
 
-    // As an agent of version 0.1 would hold it.
+    // As an agent of version 0.1.0 would hold it.
     let lock = File::open(path.join("store.lock")).unwrap();
     lock.lock().unwrap();
     assert!(matches!(Store::read_only(path, &parameters, None), Err(Error::InUse)));

@@ -36,7 +36,7 @@ export class AgentFault extends Error {
   }
 }
 
-/** An agent of version 0.1, or a proxy that was set up for one, has only `/v1`. */
+/** An agent of version 0.1.0, or a proxy that was set up for one, has only `/v1`. */
 class MissingRoute extends AgentFault {}
 
 export class Agent {

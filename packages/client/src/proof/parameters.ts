@@ -1,4 +1,4 @@
-// What a board's digests commit to: the manual's "Formats", under "Parameters".
+// What a board's digests commit to: the manual's "Formats of the RSA scheme", under "Parameters".
 import { beyond, concat, EMPTY, less, sized, startsWith, tagged, u64, utf8 } from "../bytes.ts";
 import type { Field } from "../text/field.ts";
 import type { Address, Range } from "./query.ts";

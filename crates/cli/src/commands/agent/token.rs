@@ -24,7 +24,7 @@ pub(crate) struct NewToken {
     /// Grant the composite keys of this object type, with these first attributes
     #[arg(long, value_names = ["NAMESPACE", "TYPE", "ATTRIBUTE"], num_args = 2.., action = clap::ArgAction::Set)]
     allow_composite: Vec<String>,
-    /// Give RSA proofs of absence in the open form, which release 1 and `Client::get` need
+    /// Give RSA proofs of absence in the open form, which version 0.1.0 and `Client::get` need
     ///
     /// They let the client test which keys exist anywhere in the ledger, whatever it is granted.
     #[arg(long)]

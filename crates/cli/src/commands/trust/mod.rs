@@ -23,7 +23,7 @@ use crate::output;
 pub(crate) enum TrustFile {
     /// Check that a trust file's board was created from Porthole's code
     ///
-    /// This needs no network, unless version 0.1 deployed the board.
+    /// This needs no network, unless version 0.1.0 deployed the board.
     Check {
         /// The trust file
         trust: PathBuf,

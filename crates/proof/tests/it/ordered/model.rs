@@ -1,4 +1,4 @@
-//! The ordered scheme as `docs/formats-ordered.md` gives it, written naively and apart from the crate.
+//! The ordered scheme as `docs/reference/formats-ordered.md` gives it, written naively and apart from the crate.
 //! The benchmark and the fuzz target use it too.
 
 use std::collections::BTreeMap;

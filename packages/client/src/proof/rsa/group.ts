@@ -1,4 +1,4 @@
-// The integers modulo the RSA-2048 challenge number: the manual's "Formats", under "Modulus and base".
+// The integers modulo the RSA-2048 challenge number: the manual's "Formats of the RSA scheme", under "Modulus and base".
 import { invert, pow } from "@noble/curves/abstract/modular";
 
 import { bigEndian, concat, tagged, toInteger, u32 } from "../../bytes.ts";

@@ -1,4 +1,4 @@
-// Hashing to a prime: the manual's "Formats", under "Primes".
+// Hashing to a prime: the manual's "Formats of the RSA scheme", under "Primes".
 import { mod, pow } from "@noble/curves/abstract/modular";
 
 import { tagged, toInteger, u32 } from "../../bytes.ts";

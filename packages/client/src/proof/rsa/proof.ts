@@ -1,4 +1,4 @@
-// Proofs of formats 1 and 2, about one address: the manual's "Formats", under "Proofs".
+// Proofs of formats 1 and 2, about one address: the manual's "Formats of the RSA scheme", under "Proofs".
 import { sha, sized, tagged, toInteger, u64, utf8 } from "../../bytes.ts";
 import { InvalidProof } from "../../errors.ts";
 import type { Field } from "../../text/field.ts";

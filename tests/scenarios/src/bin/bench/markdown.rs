@@ -1,4 +1,4 @@
-//! Tables as `docs/performance.md` has them.
+//! Tables as `docs/reference/performance.md` has them.
 
 pub(crate) fn heading(columns: &[&str]) {
     println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));

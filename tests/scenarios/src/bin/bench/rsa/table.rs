@@ -1,4 +1,4 @@
-//! The figures, as the Markdown tables of `docs/performance.md`.
+//! The figures, as the Markdown tables of `docs/reference/performance.md`.
 
 use anyhow::{Context, Result};
 use serde_json::Value;
