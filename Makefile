@@ -27,7 +27,7 @@ softhsm: ## Install SoftHSM 2, for the tests of keys in hardware
 	@command -v softhsm2-util >/dev/null || node tools/install-program.js softhsm
 
 demo: setup ## Tell the story with three agents, anvil and a recorded Fabric ledger
-	$(CARGO) build --package porthole --package porthole-demo
+	CARGO_INCREMENTAL=0 $(CARGO) build --package porthole --package porthole-demo
 	@$(DEMO)
 
 explorer: setup packages ## Open the explorer on a sandbox. DEVNET gives other flags for `porthole devnet`

@@ -17,6 +17,7 @@ use crate::config::Config;
 use crate::finding::{Finding, Outcome, Verdict, unless_warned};
 use crate::joint::Peer;
 use crate::keys::Keys;
+use crate::serving::LogFile;
 use crate::watch::MAX_BLOCK_AGE_SECONDS;
 
 /// Runs every check that the earlier ones leave possible. The agent may be running meanwhile.
@@ -45,7 +46,9 @@ pub async fn check(config: &Config) -> Vec<Finding> {
         }
         Err(error) => findings.push(Finding::of("rpc", Err(error))),
     }
-    findings.push(Finding::of("key", signing(loaded).await));
+    let signing = signing(loaded).await;
+    let can_sign = signing.is_ok();
+    findings.push(Finding::of("key", signing));
 
     if let Some(chain) = &usable {
         findings.push(Finding::of("board", board(config, chain).await));
@@ -55,7 +58,7 @@ pub async fn check(config: &Config) -> Vec<Finding> {
             findings.push(Finding::of("balance", balance(config, chain, &state, payer).await));
         }
     }
-    if config.trust.board_kind == BoardKind::Joint {
+    if config.trust.board_kind == BoardKind::Joint && can_sign {
         findings.push(Finding::of("members", other_agents(config, signer.as_ref()).await));
     }
     if let Some(secret) = config.secret().transpose() {
@@ -77,6 +80,7 @@ async fn signing(keys: anyhow::Result<Option<Keys>>) -> Outcome {
 fn api(config: &Config) -> Outcome {
     let api = &config.settings.api;
     let scheme = if api.tls()?.is_some() { "https" } else { "http" };
+    api.access_log.as_deref().map_or(Ok(()), LogFile::check)?;
     Ok(match api.clients.len() {
         0 => (Verdict::Warning, "no clients are listed, so no proof will be served".into()),
         clients => unless_warned(

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use porthole_board::BoardKind;
 use porthole_files::read_toml;
 use porthole_ledger::Source;
+use porthole_net::{unix_now, unix_seconds};
 use porthole_proof::Hash;
 use porthole_wallet::Signer;
 use serde_json::Value;
@@ -102,16 +103,7 @@ impl Reloader {
         });
         let (new, warnings) =
             timeout(PATIENCE, read).await.context("the files cannot be read in time")???;
-        // The file may also have a new `listen`, which would be safe without TLS where the old one is not.
-        ensure!(
-            new.admission.tls.is_some() == self.admission.borrow().tls.is_some(),
-            "turning TLS on or off takes a restart"
-        );
-        // Peers would refuse it, and that stops the agent.
-        ensure!(
-            new.source.certificate_expiry().is_none_or(|expiry| expiry > SystemTime::now()),
-            "the certificate in `msp_dir` or `client_tls_cert` has expired"
-        );
+        self.vet(&new).await?;
 
         warnings.iter().for_each(|warning| warn!("{warning}"));
         let names = self
@@ -128,6 +120,26 @@ impl Reloader {
         }
         Ok(())
     }
+
+    /// Refuses what loads, but would leave the agent worse off.
+    async fn vet(&self, new: &Loaded) -> Result<()> {
+        let (admission, source) = (self.admission.borrow().clone(), self.source.borrow().clone());
+        // The file may also have a new `listen`, which would be safe without TLS where the old one is not.
+        ensure!(
+            new.admission.tls.is_some() == admission.tls.is_some(),
+            "turning TLS on or off takes a restart"
+        );
+        let of_api = |admission: &Admission| admission.tls.as_ref()?.expiry;
+        let of_ledger = |source: &Source| source.certificate_expiry().map(unix_seconds);
+        for (setting, old, new) in [
+            ("`tls_cert`", of_api(&admission), of_api(&new.admission)),
+            ("`msp_dir` or `client_tls_cert`", of_ledger(&source), of_ledger(&new.source)),
+        ] {
+            // One that has expired in use must not keep a token from being revoked.
+            ensure!(new >= old.min(Some(unix_now())), "the certificate in {setting} has expired");
+        }
+        Ok(new.source.check_identity_unless_that_of(&source).await?)
+    }
 }
 
 /// `[ledger]` stays as it is in `running`, since a slip there could stop the agent. The files that it
@@ -135,12 +147,17 @@ impl Reloader {
 fn load(running: &Config, new: &Config, signer: Option<&Signer>) -> Result<Loaded> {
     let source = running.source()?;
     let admission = Admission::load(&new.settings.api, running.settings.api.max_buffered_mib);
+    let (mut fixed, trust) = (fixed_settings(&new.path), &new.trust);
+    fixed.insert(
+        "the trust file's rpc".into(),
+        Hash::of(serde_json::to_vec(&(&trust.rpc, trust.rpc_quorum))?),
+    );
     let is_joint = new.trust.board_kind == BoardKind::Joint;
     Ok(Loaded {
         source,
         admission: admission.with_context(|| new.blame("[api]"))?.into(),
         peers: if is_joint { Peer::all(new, signer)? } else { Vec::new() }.into(),
-        fixed: fixed_settings(&new.path),
+        fixed,
     })
 }
 

@@ -43,7 +43,7 @@ pub(crate) enum Finality {
 
 impl Policy {
     /// The `max_age` of a [`live`](Self::live) read that sets none.
-    pub const LIVE_MAX_AGE: Duration = Duration::from_secs(60);
+    const LIVE_MAX_AGE: Duration = Duration::from_secs(60);
 
     /// Assumes that at most `members` collude, and so asks for one endorsement more than that.
     pub fn collusion(self, members: usize) -> Self {

@@ -23,8 +23,14 @@ pub(crate) enum Fault {
     Locked,
     #[error("its PIN has expired; set a new one")]
     PinExpired,
-    #[error("it refused the PIN. So that it does not lock, that PIN is not tried again")]
+    #[error(
+        "it refused the PIN. So that it does not lock, that PIN is not tried again until its file is written"
+    )]
     WrongPin,
+    #[error(
+        "one more wrong PIN would lock it, so none is tried; log in once with its vendor's tool"
+    )]
+    FinalTry,
     #[error("{0}")]
     NoPin(FileError),
     #[error("it has no key with {0}")]
@@ -44,8 +50,8 @@ pub(crate) enum Fault {
 impl From<Cryptoki> for Fault {
     fn from(error: Cryptoki) -> Self {
         use RvError::{
-            DeviceRemoved, PinExpired, PinIncorrect, PinLenRange, PinLocked, SlotIdInvalid,
-            TokenNotPresent,
+            DeviceRemoved, PinExpired, PinIncorrect, PinInvalid, PinLenRange, PinLocked,
+            SlotIdInvalid, TokenNotPresent,
         };
         match error {
             Cryptoki::LibraryLoading(cause) => Self::NoModule(excerpt(&cause.to_string())),
@@ -53,7 +59,7 @@ impl From<Cryptoki> for Fault {
             Cryptoki::Pkcs11(DeviceRemoved | SlotIdInvalid | TokenNotPresent, _) => Self::Gone,
             Cryptoki::Pkcs11(PinLocked, _) => Self::Locked,
             Cryptoki::Pkcs11(PinExpired, _) => Self::PinExpired,
-            Cryptoki::Pkcs11(PinIncorrect | PinLenRange, _) => Self::WrongPin,
+            Cryptoki::Pkcs11(PinIncorrect | PinInvalid | PinLenRange, _) => Self::WrongPin,
             // The library's own message is a paragraph of the specification.
             Cryptoki::Pkcs11(code, call) => {
                 Self::Failed(format!("C_{call:?} failed with {code:?}"))

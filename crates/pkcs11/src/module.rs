@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
+use std::time::SystemTime;
 
 use cryptoki::context::{CInitializeArgs, CInitializeFlags, Pkcs11};
 use cryptoki::error::{Error as Cryptoki, RvError};
@@ -11,8 +12,10 @@ use sha2::{Digest, Sha256};
 use crate::error::Fault;
 use crate::token::Token;
 
-/// Hashes of the PINs that one token has refused. A few more tries would lock it.
-type Refused = HashSet<[u8; 32]>;
+/// A PIN's hash, and when its file was written. Writing that again asks for another try.
+type Attempt = ([u8; 32], Option<SystemTime>);
+/// What one token has refused. A few more tries would lock it.
+type Refused = HashSet<Attempt>;
 
 #[derive(Default)]
 pub(crate) struct Module {
@@ -80,9 +83,13 @@ fn log_in(library: &Pkcs11, token: &Token, refused: &mut Refused) -> Result<Sess
         return Err(Fault::Locked);
     }
     let pin = token.read_pin().map_err(Fault::NoPin)?;
-    let pin_hash: [u8; 32] = Sha256::digest(pin.as_bytes()).into();
-    if refused.contains(&pin_hash) {
+    let attempt = (Sha256::digest(pin.as_bytes()).into(), token.pin_written_at());
+    if refused.contains::<Attempt>(&attempt) {
         return Err(Fault::WrongPin);
+    }
+    // Refusals are forgotten at each restart, and a service may restart without end.
+    if info.user_pin_final_try() {
+        return Err(Fault::FinalTry);
     }
     let session = match info.write_protected() {
         true => library.open_ro_session(*slot)?,
@@ -92,7 +99,7 @@ fn log_in(library: &Pkcs11, token: &Token, refused: &mut Refused) -> Result<Sess
         Ok(()) | Err(Cryptoki::Pkcs11(RvError::UserAlreadyLoggedIn, _)) => Ok(session),
         Err(error) => {
             let fault = Fault::from(error);
-            refused.extend(matches!(fault, Fault::WrongPin).then_some(pin_hash));
+            refused.extend(matches!(fault, Fault::WrongPin).then_some(attempt));
             Err(fault)
         }
     }

@@ -1,6 +1,7 @@
 //! Where a token is, and how to log in to it.
 
 use std::path::PathBuf;
+use std::time::SystemTime;
 
 use porthole_files::{FileError, SecretSource};
 use zeroize::Zeroizing;
@@ -29,6 +30,11 @@ impl Token {
         let pin = SecretSource::either(("pin_file", pin_file.as_deref()), ("pin_env", pin_env))?;
         let pin = pin.ok_or("give the token's PIN with `pin_file` or `pin_env`")?;
         Ok(Self { module, label: label.trim().to_owned(), pin })
+    }
+
+    pub(crate) fn pin_written_at(&self) -> Option<SystemTime> {
+        let SecretSource::File(path) = &self.pin else { return None };
+        path.metadata().and_then(|file| file.modified()).ok()
     }
 
     pub(crate) fn read_pin(&self) -> Result<Zeroizing<String>, FileError> {

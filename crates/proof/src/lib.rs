@@ -67,4 +67,5 @@ pub use range::{StateRange, composite_key};
 pub use rsa::CannotHide;
 pub use rsa::{Absence, Claim, HidingAbsence, Presence, Proof, tree};
 pub use scheme::Scheme;
+#[cfg(feature = "unstable")]
 pub use secret::{Secret, WrongSecret};

@@ -46,6 +46,7 @@ impl Listing {
     }
 
     /// Asks for at most this many rows a page, in place of [`MAX_ROWS`].
+    #[cfg(feature = "unstable")]
     pub fn with_page_rows(mut self, rows: usize) -> Self {
         self.next.limit = rows.clamp(1, MAX_ROWS);
         self

@@ -179,6 +179,7 @@ impl Parameters {
     }
 
     /// Checks that `secret` is the members' secret. Any other gives digests that they would dispute.
+    #[cfg(feature = "unstable")]
     pub fn check_secret(&self, secret: &Secret) -> Result<(), WrongSecret> {
         let (expected, found) = (self.secret_hash().ok_or(WrongSecret::Unused)?, secret.hash());
         if found == expected { Ok(()) } else { Err(WrongSecret::Other { expected, found }) }

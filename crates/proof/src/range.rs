@@ -96,6 +96,7 @@ impl StateRange {
     ///
     /// The tree orders addresses by their first 128 bytes. A longer bound is moved outwards, to take
     /// in all the keys that share those bytes with it. Shorter bounds stay as they are.
+    #[cfg(feature = "unstable")]
     pub fn widened(&self) -> Self {
         let from = match self.cut(&self.from) {
             None => self.from.clone(),

@@ -45,7 +45,15 @@ pub async fn confirm(
             Err(error) if attempt.hashes().is_empty() => return Err(error),
             Err(error) => {
                 cause = error.to_string();
-                if attempt.is_hopeless(error).await {
+                let reply = if let Error::Rpc(error) = error {
+                    Reply::of(&Err(error))
+                } else {
+                    Reply::Lost
+                };
+                if reply == Reply::Unaffordable {
+                    cause += &format!("; it is {} that pays", attempt.sender.account());
+                }
+                if attempt.is_hopeless(reply).await {
                     break;
                 }
             }
@@ -112,14 +120,12 @@ impl Attempt<'_> {
     }
 
     /// After an error: whether nothing that was signed seems to have reached a pool.
-    async fn is_hopeless(&mut self, error: Error) -> bool {
+    async fn is_hopeless(&mut self, reply: Reply) -> bool {
         let Some(offers) = self.sender.offers() else { return true };
         if offers.signed.is_some() || is_any_known(self.sender.rpc(), &offers.hashes).await {
             self.refused_at = None;
             return false;
         }
-        let reply =
-            if let Error::Rpc(error) = error { Reply::of(&Err(error)) } else { Reply::Lost };
         let doubt =
             if matches!(reply, Reply::Unaffordable | Reply::Invalid) { DOUBT } else { LONG_DOUBT };
         self.refused_at.get_or_insert_with(Instant::now).elapsed() > doubt

@@ -10,7 +10,7 @@ pub enum Error {
     #[error("{0}")]
     Reverts(String),
     #[error("cannot sign: {0}")]
-    Signing(#[from] alloy_signer::Error),
+    Signing(alloy_signer::Error),
     #[error("the base fee of {base_fee} wei is above the ceiling of {ceiling}")]
     TooDear { base_fee: u128, ceiling: u128 },
     #[error("cannot {purpose}: {cause}")]
@@ -25,5 +25,12 @@ impl From<porthole_net::Error> for Error {
             }
             error => Self::Rpc(error),
         }
+    }
+}
+
+/// Not as a source, or a chain of causes would say it twice.
+impl From<alloy_signer::Error> for Error {
+    fn from(error: alloy_signer::Error) -> Self {
+        Self::Signing(error)
     }
 }

@@ -78,8 +78,11 @@ impl Api {
         }
         let server =
             HttpServer::plain(routes, settings.max_connections.get().into(), CONNECTION_LIFETIME);
-        api.serve(settings.listen, server.with_tls(move || admission.borrow().tls.clone()))
-            .with_context(|| config.blame("[api]"))?;
+        api.serve(
+            settings.listen,
+            server.with_tls(move || Some(admission.borrow().tls.as_ref()?.acceptor.clone())),
+        )
+        .with_context(|| config.blame("[api]"))?;
         Ok(api)
     }
 

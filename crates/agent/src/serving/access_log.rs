@@ -1,4 +1,4 @@
-//! A line of JSON for each request for a proof: who asked for what, and what it got.
+//! A line of JSON for each request for a proof that is answered: who asked for what, and what it got.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -13,7 +13,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result};
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
-use porthole_files::printable_json;
+use porthole_files::{check_creatable, printable_json};
 use porthole_proof::Query;
 use prometheus_client::metrics::counter::Counter;
 use serde::Serialize;
@@ -54,6 +54,14 @@ pub(crate) struct Visit {
 pub(crate) struct LogFile(Arc<File>);
 
 impl LogFile {
+    /// It leaves no new file, which the agent's own user might not be able to open.
+    pub(crate) fn check(path: &Path) -> Result<()> {
+        match path.exists() || path == Path::new(STANDARD_OUTPUT) {
+            true => Self::open(path).map(drop),
+            false => check_creatable(path).context("`access_log`"),
+        }
+    }
+
     /// A new file is private, since keys of the ledger go into it.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let file = match path == Path::new(STANDARD_OUTPUT) {

@@ -3,16 +3,15 @@
 use std::num::NonZero;
 
 use anyhow::Result;
-use tokio_rustls::TlsAcceptor;
 
 use super::access::Clients;
 use super::access_log::LogFile;
-use super::config::ApiConfig;
+use super::config::{ApiConfig, Tls};
 
 /// Who is let in, over what, and where that is noted. It is replaced whole.
 pub(crate) struct Admission {
     pub(crate) clients: Clients,
-    pub(crate) tls: Option<TlsAcceptor>,
+    pub(crate) tls: Option<Tls>,
     pub(crate) log_file: Option<LogFile>,
 }
 

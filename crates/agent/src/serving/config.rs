@@ -39,6 +39,12 @@ pub(crate) struct ApiConfig {
     pub(crate) clients: Vec<ClientConfig>,
 }
 
+pub(crate) struct Tls {
+    pub(crate) acceptor: TlsAcceptor,
+    /// Of its certificate, in Unix seconds.
+    pub(crate) expiry: Option<u64>,
+}
+
 impl Default for ApiConfig {
     fn default() -> Self {
         Self {
@@ -127,7 +133,7 @@ impl ApiConfig {
         )
     }
 
-    pub(crate) fn tls(&self) -> Result<Option<TlsAcceptor>> {
+    pub(crate) fn tls(&self) -> Result<Option<Tls>> {
         let key = self.tls_key().map_err(anyhow::Error::msg)?;
         let (Some(cert), Some(key)) = (&self.tls_cert, key) else { return Ok(None) };
         let chain = CertificateDer::pem_slice_iter(read_text(cert, MAX_PEM_BYTES)?.as_bytes())
@@ -135,6 +141,9 @@ impl ApiConfig {
             .ok()
             .filter(|chain| !chain.is_empty())
             .with_context(|| format!("{}: holds no PEM certificate", cert.display()))?;
+        let leaf = x509_parser::parse_x509_certificate(&chain[0]).ok();
+        let expiry =
+            leaf.and_then(|(_, leaf)| u64::try_from(leaf.validity().not_after.timestamp()).ok());
         // The parser's error could quote a line of the key.
         let private_key = PrivateKeyDer::from_pem_slice(key.read(MAX_PEM_BYTES)?.as_bytes())
             .map_err(|_| key.blame("holds no unencrypted PEM private key"))?;
@@ -143,6 +152,6 @@ impl ApiConfig {
             .with_no_client_auth()
             .with_single_cert(chain, private_key)
             .context("`tls_key` does not go with `tls_cert`")?;
-        Ok(Some(Arc::new(server).into()))
+        Ok(Some(Tls { acceptor: Arc::new(server).into(), expiry }))
     }
 }

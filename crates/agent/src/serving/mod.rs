@@ -8,7 +8,7 @@ mod origins;
 mod room;
 mod rule;
 
-pub(crate) use self::access_log::{AccessLog, Visit};
+pub(crate) use self::access_log::{AccessLog, LogFile, Visit};
 pub(crate) use self::admission::Admission;
 pub(crate) use self::config::ApiConfig;
 pub(crate) use self::origins::cors;

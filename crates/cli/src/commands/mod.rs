@@ -74,7 +74,7 @@ pub(crate) enum Command {
     /// Show the committee, and propose, approve and execute changes
     #[command(subcommand)]
     Committee(committee::Committee),
-    /// Dispute a view by hand, which halts the board
+    /// Dispute a view by hand, for good; that halts a chained board
     Dispute(dispute::Dispute),
     /// Export what an arbitrator needs to settle a dispute, or check that offline
     #[command(subcommand)]

@@ -148,6 +148,18 @@ async fn a_fabric_identity_signs_in_its_token_and_outlasts_its_absence() -> Resu
     member.peer.release(30);
     member.sandbox.endorsed(30, PATIENCE).await?;
 
+    // A renewal whose key is not in the token is not taken.
+    let renewed = member.peer.organisation().enrol_until(KeyKind::P256, 2300);
+    let msp_dir =
+        member.sandbox.members[0].settings["ledger"]["msp_dir"].as_str().context("no MSP")?;
+    let certificate = format!("{msp_dir}/signcerts/renewed.pem");
+    std::fs::copy(renewed.join("signcerts/cert.pem"), &certificate)?;
+    member.sandbox.members[0].reload()?;
+    member.until_logged("not reloaded").await?;
+    member.peer.release(40);
+    member.sandbox.endorsed(40, PATIENCE).await?;
+    std::fs::remove_file(certificate)?;
+
     member.sandbox.members[0].configure("ledger.pkcs11.label = 'large'")?;
     member.sandbox.members[0].write_settings()?;
     says(&hsm.run(&member.workspace, 1, CHECK).await?.stdout, "is not that of the certificate")

@@ -25,7 +25,10 @@ async fn the_examples_that_use_the_sandbox_run_as_written() -> Result<()> {
 
     let lines = pages.iter().flat_map(|page| page.commands("porthole"));
     let lines: Vec<_> = lines
-        .filter(|line| ["sandbox/", "joint/", "proof.json"].iter().any(|it| line.contains(it)))
+        .filter(|line| {
+            ["sandbox/", "joint/", "proof.json"].iter().any(|it| line.contains(it))
+                && !line.starts_with("serve")
+        })
         .collect();
     assert!(lines.len() > 15, "{lines:?}");
     for line in lines {

@@ -11,7 +11,7 @@ use porthole_proof::hex;
 use serde_json::{Value, json};
 
 use crate::api::{V2, as_query, client, question};
-use crate::fixture::{GET, Net, PATIENCE, http, says};
+use crate::fixture::{GET, Net, PATIENCE, http, repository, says};
 use crate::peers::{Member, at_height};
 
 /// Sends the first agent SIGHUP, and waits for the next line of its log that has `outcome`.
@@ -103,6 +103,11 @@ async fn a_renewed_certificate_is_served_only_once_its_key_is_there_too() -> Res
     reload(&mut net, "`tls_key` does not go with `tls_cert`").await?;
     net.workspace.run(0, GET).await?;
     net.workspace.write("Org1MSP/api.key", new.signing_key.serialize_pem())?;
+    let mut expired = rcgen::CertificateParams::new(["localhost".to_owned()])?;
+    expired.not_after = rcgen::date_time_ymd(2001, 1, 1);
+    net.workspace.write("Org1MSP/api.crt", expired.self_signed(&new.signing_key)?.pem())?;
+    reload(&mut net, "`tls_cert` has expired").await?;
+    net.workspace.write("Org1MSP/api.crt", new.cert.pem())?;
     reload(&mut net, "INFO reloaded").await?;
     net.workspace.run(1, GET).await?;
 
@@ -211,6 +216,12 @@ async fn the_access_log_says_who_asked_for_what_and_what_it_got() -> Result<()> 
                 json!([null, null, null, 401, "unauthenticated", null]),
             ]
         );
+        let saved: Value =
+            fs::read_to_string(repository("fixtures/saved/access-log.jsonl"))?.parse()?;
+        for (field, value) in saved.as_object().context("not an object")? {
+            let varies = ["time", "from", "client", "bytes", "micros"].contains(&field.as_str());
+            assert!(lines[0][field] == *value || (varies && !lines[0][field].is_null()), "{field}");
+        }
         says(lines[0]["from"].as_str().unwrap_or_default(), "127.0.0.1:")?;
         let (path, text) =
             (net.workspace.path("Org1MSP/access.log"), net.workspace.read("Org1MSP/access.log")?);

@@ -5,6 +5,7 @@ use porthole_board::committee::{Change, Member};
 use porthole_client::trust::Trust;
 use porthole_scenarios::rogue;
 use porthole_wallet::Key;
+use serde_json::json;
 
 use crate::fixture::{Net, says};
 
@@ -15,7 +16,7 @@ async fn only_the_changes_that_are_accepted_are_pinned() -> Result<()> {
     let mut net = Net::deploy(10, |_| {}).await?;
     let original = format!("# Agreed by post.\n{}", net.workspace.read("trust.toml")?);
     net.workspace.write("client.toml", &original)?;
-    says(&net.workspace.run(0, REPIN).await?.stdout, "pins the committee as it is")?;
+    says(&net.workspace.run(0, REPIN).await?.stdout, "nothing to pin")?;
 
     let (third, newcomer) = (net.sandbox.members[2].key.account(), Key::generate().account());
     let member = Member { key: newcomer, msp_id: "Org4\u{1b}[2J".into(), public_key: Vec::new() };
@@ -38,4 +39,14 @@ async fn only_the_changes_that_are_accepted_are_pinned() -> Result<()> {
         assert_eq!(Trust::load(&workspace.path("client.toml"))?.keys(), pinned);
     }
     says(&workspace.read("client.toml")?, "# Agreed by post.")
+}
+
+#[tokio::test]
+async fn a_change_is_offered_once_it_is_final_and_is_never_offered_backwards() -> Result<()> {
+    let mut net = Net::deploy(10, |plan| plan.slots_in_an_epoch = 32).await?;
+    net.anvil("anvil_mine", json!([100])).await?;
+    net.workspace.write("client.toml", net.workspace.read("trust.toml")?)?;
+    net.rotate(1).await?;
+    net.workspace.refuses(0, REPIN, "not final yet").await?;
+    says(&net.workspace.run(0, "trust repin trust.toml").await?.stdout, "nothing to pin")
 }

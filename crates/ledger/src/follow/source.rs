@@ -69,6 +69,16 @@ impl Source {
         }
     }
 
+    /// Has a new identity sign, since nothing else shows that a token holds its key.
+    pub async fn check_identity_unless_that_of(&self, other: &Self) -> Result<(), Error> {
+        match (&self.origin, &other.origin) {
+            (Origin::Peers(network), Origin::Peers(other)) => {
+                network.check_identity_unless_that_of(other).await
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Looks at the source once. Every question to a peer has a time limit, and one peer that can
     /// serve is enough. Files are read to their end, or to a half-written tail.
     pub async fn probe(&self) -> Result<Probe, Error> {

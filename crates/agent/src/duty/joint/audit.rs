@@ -22,6 +22,8 @@ pub(super) enum Doubt {
     False,
     /// The agent's ledger does not have its height.
     Ahead,
+    /// The same, and no dispute of it is owed. So only a higher ledger can bring news.
+    Dormant,
 }
 
 /// Which records of a joint board have been checked.
@@ -47,6 +49,7 @@ pub(super) struct Progress {
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 struct Overflow {
     since: u64,
+    is_all_dormant: bool,
     /// The lowest of the heights that were ahead, and are no longer among the suspects.
     lowest_ahead: Option<u64>,
 }
@@ -58,7 +61,7 @@ impl JointAuditor {
         board: &JointBoard<'_, S>,
         count: u32,
         may_go_back: bool,
-        now: u64,
+        (now, ledger_height): (u64, u64),
     ) -> Result<(Vec<Record>, Progress), Error> {
         let page = JointBoard::<S>::PAGE;
         let is_undone = match self.progress.as_ref().and_then(|progress| progress.anchor) {
@@ -66,7 +69,10 @@ impl JointAuditor {
             None => false,
         };
         let is_through = self.progress.as_ref().is_some_and(|it| it.old_pages.is_empty());
-        let is_due_again = self.overflow.is_some_and(|it| now.abs_diff(it.since) > RETURN_AFTER);
+        let is_due_again = self.overflow.is_some_and(|it| {
+            now.abs_diff(it.since) > RETURN_AFTER
+                && (!it.is_all_dormant || it.lowest_ahead <= Some(ledger_height))
+        });
         if is_undone || (is_through && is_due_again) {
             (self.progress, self.overflow) = (None, None);
         }
@@ -102,8 +108,13 @@ impl JointAuditor {
         heights.insert(record.index, record.view.height);
         // The newest are those that readers would take.
         if heights.len() > MAX_SUSPECTS {
-            let dropped = heights.pop_first().filter(|_| doubt == Doubt::Ahead);
-            let overflow = self.overflow.get_or_insert(Overflow { since: now, lowest_ahead: None });
+            let dropped = heights.pop_first().filter(|_| doubt != Doubt::False);
+            let overflow = self.overflow.get_or_insert(Overflow {
+                since: now,
+                is_all_dormant: true,
+                lowest_ahead: None,
+            });
+            overflow.is_all_dormant &= doubt == Doubt::Dormant;
             overflow.lowest_ahead =
                 dropped.map(|(_, height)| height).into_iter().chain(overflow.lowest_ahead).min();
         }
@@ -115,7 +126,7 @@ impl JointAuditor {
             return 0;
         }
         let ahead =
-            self.suspects.get(&Doubt::Ahead).into_iter().flat_map(BTreeMap::values).copied();
+            self.suspects.range(Doubt::Ahead..).flat_map(|(_, heights)| heights.values()).copied();
         ahead.chain(self.overflow.and_then(|it| it.lowest_ahead)).min().unwrap_or(u64::MAX)
     }
 }

@@ -129,7 +129,7 @@ impl JointWatcher {
         )?;
         let (heads, (mut records, progress), signed_by_all) = tokio::try_join!(
             board.newest_signed_by(&epoch.roster, epoch.majority(), epoch.first..u32::MAX),
-            self.auditor.next(&board, epoch.end, may_go_back, clocks.now),
+            self.auditor.next(&board, epoch.end, may_go_back, (clocks.now, self.timeline.height())),
             signed_by_all(&board, &epoch),
         )?;
         self.signed_by_all = signed_by_all;
@@ -264,7 +264,7 @@ impl JointWatcher {
         };
         if is_barred || !reviewer.owes_dispute(&common, &segment, &view, own_digest).await? {
             // A reorg may undo the dispute, and a height that is ahead may yet prove true.
-            return Ok((is_current || own_digest.is_none()).then_some(doubt));
+            return Ok(own_digest.map_or(Some(Doubt::Dormant), |_| is_current.then_some(doubt)));
         }
         // A peer below a view that all signed is syncing again, and its silence shows nothing.
         let is_syncing =

@@ -29,6 +29,7 @@ pub(crate) struct Repin {
     unfinalized: bool,
 }
 
+#[derive(PartialEq)]
 enum Change {
     Rotated { name: String, old: Account, new: Account },
     Left { name: String, key: Account },
@@ -38,7 +39,9 @@ enum Change {
 impl Repin {
     pub(super) async fn run(self) -> Result<()> {
         let text = read_text(&self.trust, MAX_TRUST_BYTES)?;
-        let Connection { trust, chain, .. } = Connection::open(None, Some(&self.trust)).await?;
+        let connection = Connection::open(None, Some(&self.trust)).await?;
+        let Connection { trust, chain, .. } = &connection;
+        let by_latest = changes(&trust.members, &connection.board().committee().members().await?);
         let tag = if self.unfinalized { BlockTag::Latest } else { BlockTag::Finalized };
         let read = async {
             let state = chain.at(tag, &[]).await?;
@@ -49,10 +52,15 @@ impl Repin {
         };
         let (members, block) =
             read.await.with_context(|| format!("cannot read the committee at the {tag} block"))?;
-        let changes = changes(&trust.members, &members);
+        // A file that is ahead of the finalized block must not be taken back to a retired key.
+        let mut changes = changes(&trust.members, &members);
+        changes.retain(|change| by_latest.contains(change));
+        if by_latest.len() > changes.len() {
+            output::note("a change is not final yet, and is left out; --unfinalized shows it");
+        }
         if changes.is_empty() {
             return Ok(output::line(format_args!(
-                "the file pins the committee as it is at Ethereum block {block}"
+                "there is nothing to pin, as of Ethereum block {block}"
             ))?);
         }
 

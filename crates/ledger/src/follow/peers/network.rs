@@ -76,6 +76,17 @@ impl Network {
         })
     }
 
+    pub(in crate::follow) async fn check_identity_unless_that_of(
+        &self,
+        other: &Self,
+    ) -> Result<(), Error> {
+        if self.identity.certificate_pem == other.identity.certificate_pem {
+            return Ok(());
+        }
+        let signed = self.identity.sign(b"Porthole is checking that this key can sign").await;
+        signed.map(drop).map_err(|fault| refuse("msp_dir", fault))
+    }
+
     pub(in crate::follow) fn certificate_expiry(&self) -> SystemTime {
         self.client_tls.iter().map(|tls| tls.expiry).fold(self.identity.expiry, Ord::min)
     }
