@@ -33,7 +33,7 @@ bench-rsa: release
 	mkdir -p $(RESULTS)
 	$(RSA_WRITES) --keys 10000,40840,408400,1000000 > $(RESULTS)/rsa-writes.jsonl
 	PORTHOLE_PORTABLE=1 $(RSA_WRITES) --keys 10000,40840 >> $(RESULTS)/rsa-writes.jsonl
-	PORTHOLE_PORTABLE=1 $(RSA_WRITES) --keys 1000000 --catch-up >> $(RESULTS)/rsa-writes.jsonl
+	PORTHOLE_PORTABLE=1 $(RSA_WRITES) --keys 100000 --catch-up >> $(RESULTS)/rsa-writes.jsonl
 	$(BENCH) rsa-queries
 
 lint-peers: ## Lint the benchmark of nomt and jmt, which is outside the workspace
