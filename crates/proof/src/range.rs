@@ -74,7 +74,6 @@ impl StateRange {
     }
 
     /// Whether these prefixes, taken together, hold every key that the range could.
-    #[cfg(feature = "unstable")]
     pub fn is_within<'a>(&self, prefixes: impl IntoIterator<Item = &'a KeyRange>) -> bool {
         let prefixes = prefixes.into_iter().filter(|range| range.namespace == self.namespace);
         let mut prefixes = Vec::from_iter(prefixes.map(|range| &range.key_prefix));
