@@ -124,7 +124,7 @@ type Action = Box<dyn FnOnce() + Send>;
 /// A disk that does something else when its next file is first synced. A prune has then copied all
 /// that it saw, and has not yet made anyone wait.
 #[derive(Clone, Default)]
-struct Interrupted(SimulatedDisk, Arc<Mutex<Option<Action>>>);
+struct Interrupted(SimulatedDisk, Arc<Mutex<Option<Action>>>, Option<u64>);
 
 struct NextFile(Arc<dyn Storage>, Mutex<Option<Action>>);
 
@@ -175,7 +175,7 @@ impl Volume for Interrupted {
     }
 
     fn free_bytes(&self) -> Option<u64> {
-        Some(1 << 20)
+        self.2
     }
 }
 
@@ -226,8 +226,10 @@ fn what_arrives_during_a_prune_does_not_wait_and_is_kept() {
 
 #[test]
 fn a_prune_gives_up_rather_than_fill_the_disk() {
-    let (disk, secret) = (Interrupted::default(), secret_for(&ordered()));
-    let store = Store::in_volume(disk.clone(), &ordered(), secret.as_ref()).unwrap();
+    // That is more than must be left spare, and less than the copy needs besides.
+    let disk = Interrupted(Default::default(), Default::default(), Some(65 << 20));
+    let store =
+        Store::in_volume(disk.clone(), &ordered(), secret_for(&ordered()).as_ref()).unwrap();
     store.append(&chain([vec![put(key(0), &"v".repeat(9 << 20))]])).unwrap();
     assert!(matches!(store.prune(&from(1)), Err(Error::NoRoom)));
     assert!(!disk.0.has_next_file());
