@@ -102,7 +102,8 @@ impl Service {
         }
         let body = read_body(request.into_body()).await?;
         let Question { height, query } = Question::parse(version, &body)?;
-        (visit.height, visit.query) = (Some(height), Some(query.clone()));
+        let is_logged = admission.log_file.is_some();
+        (visit.height, visit.query) = (Some(height), is_logged.then(|| query.clone()));
         if !client.may_ask(&query) {
             return Err(match query.range() {
                 Some(_) => ErrorResponse::RangeForbidden,
@@ -125,7 +126,7 @@ impl Service {
             (true, Version::V1) => AbsenceForm::Refused,
             (true, Version::V2) => AbsenceForm::Hiding,
         };
-        let job = Job { height, query, form, counts_facts: admission.log_file.is_some() };
+        let job = Job { height, query, form, counts_facts: is_logged };
         self.prover.prove(job, &client.room).await
     }
 }

@@ -35,31 +35,18 @@ pub struct Pass<D = Duty> {
 impl<D> Pass<D> {
     /// The same, with its duty replaced.
     pub fn map<E>(self, replace: impl FnOnce(Option<D>) -> Option<E>) -> Pass<E> {
-        let Self {
-            duty,
-            head,
-            halted,
-            contradicted,
-            false_views,
-            awaited,
-            unchecked,
-            audited_below,
-            in_step,
-            own,
-            disputes,
-        } = self;
         Pass {
-            duty: replace(duty),
-            head,
-            halted,
-            contradicted,
-            false_views,
-            awaited,
-            unchecked,
-            audited_below,
-            in_step,
-            own,
-            disputes,
+            duty: replace(self.duty),
+            head: self.head,
+            halted: self.halted,
+            contradicted: self.contradicted,
+            false_views: self.false_views,
+            awaited: self.awaited,
+            unchecked: self.unchecked,
+            audited_below: self.audited_below,
+            in_step: self.in_step,
+            own: self.own,
+            disputes: self.disputes,
         }
     }
 }

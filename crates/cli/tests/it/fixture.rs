@@ -84,6 +84,12 @@ pub(crate) fn says(text: &str, part: &str) -> Result<()> {
     Ok(())
 }
 
+/// Fails if an agent stops first.
+pub(crate) async fn until_logged(sandbox: &mut Sandbox, member: usize, part: &str) -> Result<()> {
+    let log = sandbox.members[member].path("agent.log");
+    sandbox.until(PATIENCE, async || says(&fs::read_to_string(&log)?, part)).await
+}
+
 pub(crate) fn repository(file: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(file)
 }
@@ -180,8 +186,7 @@ impl Net {
     }
 
     pub(crate) async fn until_logged(&mut self, member: usize, part: &str) -> Result<()> {
-        let log = self.sandbox.members[member].path("agent.log");
-        self.sandbox.until(PATIENCE, async || says(&fs::read_to_string(&log)?, part)).await
+        until_logged(&mut self.sandbox, member, part).await
     }
 
     pub(crate) async fn until_scraped(&mut self, metrics: SocketAddr, line: &str) -> Result<()> {

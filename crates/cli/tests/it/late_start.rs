@@ -14,7 +14,7 @@ use porthole_wallet::sharing::new_secret;
 use serde_json::Value;
 use tokio::time::{Duration, sleep};
 
-use crate::fixture::{PATIENCE, Workspace, says};
+use crate::fixture::{PATIENCE, Workspace, says, until_logged};
 
 const JOINT: &str = "board = 'joint'";
 const ORDERED: &str = "--trust trust.toml --secret-file Org1MSP/ledger.secret";
@@ -67,8 +67,7 @@ impl Consortium {
     }
 
     async fn until_logged(&mut self, part: &str) -> Result<()> {
-        let log = self.late().path("agent.log");
-        self.sandbox.until(PATIENCE, async || says(&fs::read_to_string(&log)?, part)).await
+        until_logged(&mut self.sandbox, 0, part).await
     }
 
     async fn until_read(&mut self, arguments: &str) -> Result<Value> {

@@ -7,7 +7,7 @@ use porthole_devnet::Sandbox;
 use porthole_fake_peer::{Behaviour, Peer, Queries, Recording};
 use porthole_scenarios::parameters;
 
-use crate::fixture::{PATIENCE, Workspace, says};
+use crate::fixture::{PATIENCE, Workspace, says, until_logged};
 
 pub(crate) const CHECK: &str = "agent check --config Org1MSP/agent.toml --json";
 const GET: &str = "get --trust trust.toml trade trade-0001";
@@ -33,8 +33,7 @@ impl Member {
 
     /// Fails if the agent stops first.
     pub(crate) async fn until_logged(&mut self, part: &str) -> Result<()> {
-        let log = self.sandbox.members[0].path("agent.log");
-        self.sandbox.until(PATIENCE, async || says(&fs::read_to_string(&log)?, part)).await
+        until_logged(&mut self.sandbox, 0, part).await
     }
 
     async fn check(&self, status: i32, verdict: &str, detail: &str) -> Result<()> {
